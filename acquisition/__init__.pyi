@@ -1,0 +1,2 @@
+from .recording import Channel as Channel
+from .recording import Recording as Recording

@@ -1,0 +1,84 @@
+"""TOML files that people write, checked against a pydantic schema, with errors in their own terms."""
+
+import codecs
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from acquisition.files.access import PathLike, existing_file
+from models.errors import TimberlabError
+
+Model = TypeVar("Model", bound=BaseModel)
+
+MAX_DOCUMENT_BYTES = 20_000_000
+_PROBLEMS_SHOWN = 4
+
+
+class Strict(BaseModel):
+    """The base of every file schema: unknown keys, NaN and infinity are refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def read_small_text(path: PathLike) -> str:
+    file = existing_file(path)
+    if file.stat().st_size > MAX_DOCUMENT_BYTES:
+        raise TimberlabError(f"The file is over the limit of {MAX_DOCUMENT_BYTES // 10**6} MB", file=file)
+    data = file.read_bytes()
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def read_toml(path: PathLike) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_small_text(path))
+    except (ValueError, RecursionError) as error:
+        remedy = "Numbers take a decimal point, text takes straight quotes, and Windows paths take / or 'single quotes'"
+        raise TimberlabError(f"This is not valid TOML: {error}", remedy, file=path) from error
+
+
+def load_toml(path: PathLike, schema: type[Model]) -> Model:
+    return validate(read_toml(path), schema, Path(path))
+
+
+def validate(document: Any, schema: type[Model], file: Path | None = None) -> Model:
+    try:
+        return schema.model_validate(document)
+    except TimberlabError as error:
+        raise (error.in_file(file) if file else error) from None
+    except ValidationError as error:
+        # A misspelt key is also a missing one; the misspelling is the useful half.
+        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        lines = [_describe(problem, schema) for problem in problems[:_PROBLEMS_SHOWN]]
+        if len(problems) > _PROBLEMS_SHOWN:
+            lines.append(f"and {len(problems) - _PROBLEMS_SHOWN} more")
+        raise TimberlabError("; ".join(lines), file=file) from None
+
+
+def _describe(problem: ErrorDetails, schema: type[BaseModel]) -> str:
+    place = "".join(f" {part + 1}" if isinstance(part, int) else f", {part}" for part in problem["loc"])[2:]
+    if problem["type"] == "missing":
+        return f"{place}: this key is missing"
+    if problem["type"] == "extra_forbidden":
+        key = str(problem["loc"][-1])
+        known = {name.casefold(): name for name in _keys(schema) if name != key}
+        close = difflib.get_close_matches(key.casefold(), known, n=1)
+        return f"{place}: unknown key" + (f" (did you mean {known[close[0]]}?)" if close else "")
+    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    given = problem["input"]
+    if problem["type"] != "value_error" and isinstance(given, str | int | float):
+        message += f", not {repr(given)[:60]}"
+    return f"{place}: {message}" if place else message
+
+
+def _keys(schema: type[BaseModel]) -> set[str]:
+    described = schema.model_json_schema()
+    return {key for table in (described, *described.get("$defs", {}).values()) for key in table.get("properties", {})}

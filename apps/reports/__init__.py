@@ -1,0 +1,1 @@
+"""Results described once, for the terminal, the dashboard and the HTML report."""

@@ -1,0 +1,1 @@
+"""Floor vibration: comfort metrics, design rules, walking loads and response."""

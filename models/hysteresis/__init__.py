@@ -1,0 +1,1 @@
+"""Force-displacement laws: one kernel each, shared by the fit and the solver."""

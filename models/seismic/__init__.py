@@ -1,0 +1,1 @@
+"""Structures as masses and springs, their solver, and collapse assessment."""
