@@ -1,0 +1,24 @@
+"""The few things that a file cannot always tell about itself."""
+
+from typing import TypedDict
+
+from acquisition.files.access import PathLike
+
+
+class ReadOptions(TypedDict, total=False):
+    """Keywords that every reader takes, and that a job passes on as ``**reading``."""
+
+    encoding: str | None
+    """A text encoding such as ``cp932``."""
+    decimal: str | None
+    """``point`` or ``comma``."""
+    sheet: str | int | None
+    """A sheet of a workbook or a table in a zip file, by name or by number from 1."""
+    station_xml: PathLike | None
+    """The StationXML file that scales the counts of a miniSEED file."""
+
+
+def check_options(options: ReadOptions) -> None:
+    """A misspelt keyword would otherwise be ignored."""
+    if unknown := options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
