@@ -1,0 +1,102 @@
+"""The saved fitted model: a law, the specimen it describes, and how far it can be trusted."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from acquisition.files.access import PathLike
+from acquisition.files.law_keys import law_from_keys
+from acquisition.files.saved import InputFile, load_document, save_document
+from acquisition.files.schema import Strict
+from models.errors import TimberlabError
+from models.hysteresis.law import Law
+
+KIND, FORMAT_VERSION = "fitted-model", 1
+MAX_COUNT = 100_000
+
+SpecimenKind = Literal["nail", "connector", "wall"]
+Size = Annotated[float, Field(ge=0.1, le=100)]
+Count = Annotated[int, Field(ge=1, le=MAX_COUNT)]
+
+
+class Specimen(Strict):
+    """What was tested. The law gives the force of the whole specimen. What nobody stated stays None."""
+
+    kind: SpecimenKind | None = None
+    length_m: Size | None = None
+    height_m: Size | None = None
+    fasteners: Count | None = None
+    connectors: Count | None = None
+
+
+class Reach(Strict):
+    """How far the test went in one direction, and what the law's softening there rests on."""
+
+    displacement_mm: float
+    softening: Literal["measured", "assumed", "none"]
+
+
+class Tested(Strict):
+    positive: Reach
+    negative: Reach
+
+
+class Quality(Strict):
+    force_rmse_ratio: float
+    energy_error: float | None
+    adjusted_by_hand: bool = False
+
+
+class Estimate(Strict):
+    """One parameter of the fit, in the unit that its name ends in."""
+
+    value: float
+    low: float | None = None
+    high: float | None = None
+    status: Literal["fitted", "undetermined", "on bound", "fixed", "assumed", "by hand"]
+
+
+class Uncertainty(Strict):
+    confidence: float
+    estimates: dict[str, Estimate]
+    plausible_parameters: tuple[dict[str, Any], ...] = ()
+    """Equally likely parameter sets. Each is a valid law, which draws from a bare covariance would not be."""
+
+
+class FittedModel(Strict):
+    law_name: str
+    parameters: dict[str, Any]
+    specimen: Specimen
+    tested: Tested
+    quality: Quality
+    uncertainty: Uncertainty
+
+    @model_validator(mode="after")
+    def _holds_a_law(self) -> Self:
+        law_from_keys(self.law_name, self.parameters)
+        return self
+
+    @cached_property
+    def law(self) -> Law:
+        return law_from_keys(self.law_name, self.parameters)
+
+    def plausible_laws(self, count: int, seed: int = 0) -> list[Law]:
+        """Laws that the test supports about as well as the best one. None repeats until all have been drawn."""
+        sets = self.uncertainty.plausible_parameters
+        if not sets:
+            cause = "The model carries no uncertainty, since its parameters were set by hand"
+            raise TimberlabError(cause, "Save one from `timberlab fit` with at least one free parameter")
+        order = np.resize(np.random.default_rng(seed).permutation(len(sets)), count)
+        return [law_from_keys(self.law_name, sets[index]) for index in order]
+
+
+def save_model(path: PathLike, model: FittedModel, inputs: Iterable[InputFile], *, overwrite: bool = False) -> Path:
+    return save_document(path, KIND, FORMAT_VERSION, model, inputs, overwrite=overwrite)
+
+
+def load_model(path: PathLike) -> FittedModel:
+    return load_document(path, KIND, FORMAT_VERSION, FittedModel)
