@@ -1,0 +1,118 @@
+"""A TDMS file opened through npTDMS, read a slice at a time, and held open only while a slice is read."""
+
+import logging
+import struct
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from nptdms import TdmsChannel, TdmsFile
+from nptdms.log import log_manager
+from numpy.typing import NDArray
+
+from models.errors import TimberlabError
+
+MAX_SEGMENTS = 1_000_000
+"""Over three days of our recorder's segments. npTDMS keeps an index of them all in memory."""
+
+_LEAD_IN_BYTES = 28
+_BIG_ENDIAN = 1 << 6
+
+log_manager.set_level(logging.ERROR)  # What it would print about a cut file is in the recording's warnings.
+
+
+class TdmsSource:
+    """The part of a TDMS file that has segments. It stays valid while a recorder appends to the file.
+
+    npTDMS reads through this object's file methods. The real handle is open only inside ``reading``, since on Windows
+    an open file cannot be moved or deleted.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._absolute = path.resolve()
+        self._lock = threading.RLock()
+        self._stream: BinaryIO
+        self._identity: tuple[int, int] | None = None
+        self.size = 0
+        """The bytes that hold segments."""
+        self.whole_size = 0
+        """The bytes that hold whole segments."""
+        self.file_size = 0
+        with self.reading():
+            self._find_segments()
+            self.file = TdmsFile.open(self)
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        try:
+            with self._lock, self._absolute.open("rb") as self._stream:
+                status = self._absolute.stat()
+                self._identity = self._identity or (status.st_dev, status.st_ino)
+                if self._identity != (status.st_dev, status.st_ino) or status.st_size < self.whole_size:
+                    raise TimberlabError("The file was replaced while it was read", "Open it again", file=self.path)
+                yield
+        except TimberlabError:
+            raise
+        except OSError as error:
+            cause = f"The file cannot be read ({error.strerror or error})"
+            raise TimberlabError(cause, "Check that it is still there", file=self.path) from error
+        except Exception as error:  # npTDMS has no error type of its own, and raises a dozen built-in ones.
+            cause = f"The TDMS file is damaged ({str(error)[:120] or type(error).__name__})"
+            raise TimberlabError(cause, "Copy it again from where it was recorded", file=self.path) from error
+
+    def _find_segments(self) -> None:
+        """Stop at the first thing that is no segment, such as the zeros that a power cut leaves."""
+        self.file_size = self._stream.seek(0, 2)
+        for _ in range(MAX_SEGMENTS):
+            self._stream.seek(self.size)
+            lead_in = self._stream.read(_LEAD_IN_BYTES)
+            if len(lead_in) < _LEAD_IN_BYTES or lead_in[:4] != b"TDSm":
+                break
+            (length,) = struct.unpack(">Q" if lead_in[4] & _BIG_ENDIAN else "<Q", lead_in[12:20])
+            end = self.size + _LEAD_IN_BYTES + length
+            self.size = min(end, self.file_size)
+            self.whole_size = end if end <= self.file_size else self.whole_size
+        else:
+            cause = f"The file has over the limit of {MAX_SEGMENTS} segments"
+            raise TimberlabError(cause, "Defragment it in LabVIEW or DIAdem", file=self.path)
+        if not self.size:
+            remedy = "Open the .tdms file, not its index" if lead_in[:4] == b"TDSh" else "Copy it again"
+            raise TimberlabError("The file does not begin with a TDMS segment", remedy, file=self.path)
+        self._stream.seek(0)
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return self._stream.seek(self.size + offset) if whence == 2 else self._stream.seek(offset, whence)
+
+    def tell(self) -> int:
+        return self._stream.tell()
+
+    def read(self, count: int) -> bytes:
+        return self._stream.read(max(0, min(count, self.size - self.tell())))
+
+    def readinto(self, buffer: NDArray[np.uint8]) -> int:
+        return self._stream.readinto(buffer[: max(0, self.size - self.tell())])  # type: ignore[attr-defined]
+
+
+@dataclass(frozen=True, eq=False)
+class TdmsSamples:
+    """The first ``count`` samples of a channel."""
+
+    source: TdmsSource
+    channel: TdmsChannel
+    count: int
+    scaled: bool
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, span: slice, /) -> NDArray[Any]:
+        start, stop, step = span.indices(self.count)
+        if stop <= start:
+            return np.empty(0)
+        with self.source.reading():
+            return self.channel.read_data(start, stop - start, scaled=self.scaled)[::step]
