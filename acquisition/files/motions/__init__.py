@@ -1,0 +1,1 @@
+"""Earthquake records: their file formats, and sets of pairs."""

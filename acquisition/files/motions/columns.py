@@ -1,0 +1,94 @@
+"""Records as plain numbers: columns with or without a time, or rows of several samples that are read across."""
+
+from pathlib import Path
+
+import numpy as np
+
+from acquisition.files.motions.component import component, fields_of, is_numeric, read_samples, record
+from acquisition.files.motions.databases import record_lines
+from acquisition.files.names import quantity_of
+from acquisition.files.options import ReadOptions
+from acquisition.files.table import Column, Table, read_table
+from acquisition.recording import Calibration, Recording
+from acquisition.units import find_unit, si_factor
+from models.arrays import Array
+from models.errors import TimberlabError
+
+_FORMAT = "plain columns"
+_SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_MAX_COMPONENTS = 3
+
+
+def read_columns(path: Path, dt: float | None, unit: str | None, options: ReadOptions) -> Recording:
+    """``dt`` and ``unit`` serve where the file has no time column or no unit of its own."""
+    if path.suffix.lower() not in _SPREADSHEETS and (values := _read_across(record_lines(path, options))) is not None:
+        return record(path, _FORMAT, [component("", values, _given(dt), _calibration("", unit))], "")
+    table = read_table(path, **options)
+    columns = [column for column in table.columns if column.values is not None]
+    named = [column for column in columns if quantity_of(column.name, column.unit) == "time"]
+    counters = [column for column in columns[:1] if len(columns) > 1 and _rises(table.numbers(column))]
+    steps = [step for column in (named or counters)[:1] if (step := _time_step(table, column))]
+    others = [column for column in columns if column not in named + counters]
+    motions = [column for column in others if quantity_of(column.name, column.unit) == "acceleration"]
+    motions = motions or [column for column in others if _may_be_acceleration(column)]
+    if not 1 <= len(motions) <= _MAX_COMPONENTS:
+        cause = f"{len(motions)} columns could be the acceleration" if motions else "No column holds an acceleration"
+        raise TimberlabError(cause, "Keep a time column and up to three components")
+    step = steps[0] if steps else _given(dt)
+    channels = [component(one.name, table.numbers(one), step, _calibration(one.unit, unit)) for one in motions]
+    return record(path, _FORMAT, channels, "", *table.warnings)
+
+
+def _read_across(lines: list[str]) -> Array | None:
+    """The samples of a file that wraps one component over several a line; None for true columns."""
+    start = next((row for row in range(len(lines) - 2) if all(map(is_numeric, lines[row : row + 3]))), None)
+    if start is None or (width := len(fields_of(lines[start + 1]))) < 2:
+        return None
+    start += len(fields_of(lines[start])) != width  # A first line that gives the count and the time step.
+    stop = next(row + 1 for row in reversed(range(len(lines))) if is_numeric(lines[row]))
+    rows = [fields_of(line) for line in lines[start:stop] if is_numeric(line)][:-1]
+    if any(len(row) != width for row in rows):
+        return None
+    values = read_samples(lines, start, stop)
+    grid = np.clip(values[: len(rows) * width].reshape(-1, width), -1e100, 1e100)
+    if _rises(grid[:, 0]):
+        return None
+    # Neighbours in time are alike, so the order in which the numbers change least is the order of time.
+    smoother_across = np.abs(np.diff(grid, axis=1)).mean() < np.abs(np.diff(grid, axis=0)).mean()
+    return values if smoother_across or width > _MAX_COMPONENTS else None
+
+
+def _rises(values: Array) -> bool:
+    return len(values) > 2 and bool((values[1:] > values[:-1]).mean() > 0.95)
+
+
+def _may_be_acceleration(column: Column) -> bool:
+    unit = find_unit(column.unit) if column.unit else None
+    return quantity_of(column.name, column.unit) is None and (unit is None or unit.si == "m/s²")
+
+
+def _time_step(table: Table, column: Column) -> float | None:
+    """The step of a time column; None for a column that only counts the samples."""
+    times = np.clip(table.numbers(column), -1e100, 1e100) * (si_factor(column.unit or "s", "s", "the time's unit"))
+    if len(times) < 2:
+        return None
+    step = float(times[-1] - times[0]) / (len(times) - 1)
+    # A time rounded in print is off by less than half a step; a missing row shifts all that follow by a whole one.
+    jumps, drift = np.abs(np.diff(times) - step), np.abs(times - times[0] - step * np.arange(len(times)))
+    if not step > 0 or jumps.max() > 0.5 * step or drift.max() > 0.5 * step:
+        place = table.place(int(jumps.argmax()) + 1)
+        raise TimberlabError("The times are not evenly spaced", "Resample the record at one time step", place=place)
+    return float(f"{step:.9g}") if column.unit or step < 1 else None
+
+
+def _given(dt: float | None) -> float:
+    if dt is None:
+        raise TimberlabError("The file gives no time step", "Give it in seconds with --dt, and the unit with --unit")
+    return dt
+
+
+def _calibration(written: str, given: str | None) -> Calibration:
+    unit = written if written and (find_unit(written) or not given) else given
+    if not unit:
+        raise TimberlabError("The file gives no unit of acceleration", "Give it with --unit: g, m/s2 or cm/s2")
+    return Calibration(si_factor(unit, "m/s²", "--unit"), raw_unit=unit)
