@@ -1,0 +1,1 @@
+"""Evaluation of cyclic and monotonic tests: from a force-displacement history to the figures of a test report."""

@@ -1,0 +1,100 @@
+"""Samples that cannot be measurements: spikes, and the fixed values that a logger writes while a channel is out."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calibration.cyclic.reversals import Indices, noise_level
+from models.arrays import Array
+
+Mask = NDArray[np.bool_]
+
+LONGEST_SPIKE = 5
+"""Samples. A longer departure is taken to be real, unless it is a drop-out."""
+_NEIGHBOURS = 3
+_ABRUPT = 4.0
+"""A jump is this many times the steps around it."""
+
+
+def usual_range(values: Array) -> float:
+    """The range that a few wild samples do not change."""
+    low, high = np.quantile(values[:: 1 + len(values) // 50_000], [0.01, 0.99])
+    return float(high - low)
+
+
+def find_spikes(values: Array, span: float) -> Mask:
+    """Up to five samples that the signal jumps to and comes back from, far faster than it moves on either side.
+
+    ``span`` is the signal's range. A fracture is left alone, since the force does not come back.
+    """
+    spikes = np.zeros(len(values), dtype=bool)
+    if len(values) < 4 * _NEIGHBOURS:
+        return spikes
+    steps = np.diff(values)
+    least = max(0.01 * span, 10 * noise_level(values))
+    jumps = np.flatnonzero(np.abs(steps) > least)
+    sizes = np.pad(np.abs(steps), _NEIGHBOURS, mode="reflect")
+    around = np.arange(_NEIGHBOURS)
+    for width in range(1, LONGEST_SPIKE + 1):
+        out = jumps[jumps + width < len(steps)]
+        back = out + width
+        size = np.minimum(np.abs(steps[out]), np.abs(steps[back]))
+        before, after = sizes[out[:, None] + around], sizes[back[:, None] + _NEIGHBOURS + 1 + around]
+        pace = np.maximum(np.median(before, axis=1), np.median(after, axis=1))
+        found = (steps[out] * steps[back] < 0) & (size > np.maximum(least, (_ABRUPT + width - 1) * pace))
+        found &= np.abs(values[back + 1] - values[out]) < 0.5 * size
+        if width > 1:
+            # Good samples between two spikes look like a spike the other way.
+            found &= ~(spikes[out] | spikes[back + 1])
+        else:
+            found &= ~(_between(out[found], out) & (np.abs(values[out + 1] - _level(values, out + 1)) < 0.5 * size))
+        for offset in range(1, width + 1):
+            spikes[out[found] + offset] = True
+    # A wild first or last sample has only one side to be judged by. A fracture may end a record, so it must be far out.
+    for end, inner in ((0, values[1:]), (-1, values[:-1])):
+        kept = inner[~(spikes[1:] if end == 0 else spikes[:-1])]
+        spikes[end] = not kept.min() - np.ptp(kept) <= values[end] <= kept.max() + np.ptp(kept)
+    return spikes
+
+
+def find_dropouts(values: Array) -> Mask:
+    """Runs of one value, zero or far out of range (−9999), that the signal jumps into and out of."""
+    dropped = np.zeros(len(values), dtype=bool)
+    changes = np.flatnonzero(np.diff(values)) + 1
+    if len(changes) < 4 * _NEIGHBOURS:
+        return dropped
+    starts, stops = np.r_[0, changes], np.r_[changes, len(values)]
+    levels = values[starts]
+    span, middle = usual_range(levels), float(np.median(levels))
+    wild = np.abs(levels - middle) > 10 * span
+    sizes = np.pad(np.abs(np.diff(levels)), _NEIGHBOURS + 1, mode="reflect")
+    runs = np.flatnonzero((stops - starts > LONGEST_SPIKE) & ((levels == 0) | wild))
+    around = np.arange(_NEIGHBOURS)
+    # Either end may fall where the signal is near zero anyway, so one clear jump is enough.
+    into, out_of = sizes[runs + _NEIGHBOURS], sizes[runs + _NEIGHBOURS + 1]
+    before, after = sizes[runs[:, None] + around], sizes[runs[:, None] + _NEIGHBOURS + 2 + around]
+    pace = np.maximum(np.median(before, axis=1), np.median(after, axis=1))
+    inside = (runs > 0) & (runs < len(levels) - 1)
+    abrupt = np.maximum(into, out_of) > np.maximum(2 * _ABRUPT * pace, 0.02 * span)
+    for run in runs[wild[runs] | (inside & abrupt)]:
+        dropped[starts[run] : stops[run]] = True
+    return dropped
+
+
+def find_jumps(values: Array, share: float) -> Indices:
+    """Samples that the signal reaches in one abrupt step of more than this share of its range."""
+    if len(values) < 4 * _NEIGHBOURS:
+        return np.empty(0, dtype=np.intp)
+    sizes = np.abs(np.diff(values))
+    at = np.flatnonzero(sizes > share * np.ptp(values))
+    around = np.r_[0:_NEIGHBOURS, _NEIGHBOURS + 1 : 2 * _NEIGHBOURS + 1]
+    pace = np.pad(sizes, _NEIGHBOURS, mode="reflect")[at[:, None] + around]
+    return at[sizes[at] > 2 * _ABRUPT * np.quantile(pace, 0.75, axis=1)] + 1
+
+
+def _between(spikes: Indices, candidates: Indices) -> Mask:
+    return np.isin(candidates - 1, spikes) & np.isin(candidates + 1, spikes)
+
+
+def _level(values: Array, at: Indices) -> Array:
+    window = np.clip(at[:, None] + np.arange(-4, 5), 0, len(values) - 1)
+    return np.asarray(np.median(values[window], axis=1))

@@ -1,0 +1,65 @@
+"""Where a displacement history turns, with a threshold that follows from its own noise and amplitude."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.arrays import Array
+
+Indices = NDArray[np.intp]
+
+SHARE_OF_RANGE = 0.0025
+"""The first excursion of ISO 16670 is about 0.4 % of the whole range."""
+SHARE_OF_RANGE_SO_FAR = 0.03
+"""Once the test has grown, a step back this small is a crack or the actuator hunting, not a cycle."""
+
+_FEW_SAMPLES = 200
+_LOWER_QUARTILE_OF_HALF_NORMAL = 0.3186
+
+
+def noise_level(values: Array) -> float:
+    """The standard deviation of the noise, from differences of an order that cancels the signal.
+
+    The second order cancels straight ramps, the fourth smooth waves; the lower quartile passes over the corners.
+    """
+    if len(values) < 12:
+        return 0.0
+    estimates = [
+        np.quantile(np.abs(np.diff(values, order)), 0.25) / math.sqrt(math.comb(2 * order, order)) for order in (2, 4)
+    ]
+    noise = float(min(estimates)) / _LOWER_QUARTILE_OF_HALF_NORMAL
+    # In a short table of corner points the differences are signal.
+    return 0.0 if len(values) < _FEW_SAMPLES and noise > 0.005 * np.ptp(values) else noise
+
+
+def noise_span(noise: float, samples: int) -> float:
+    """A width that so many samples of normal noise hardly ever exceed: 8 deviations for a thousand, 11 for a million."""
+    return (2 * math.sqrt(2 * math.log(max(samples, 2))) + 0.5) * noise
+
+
+def find_reversals(displacement: Array, threshold: float) -> Indices:
+    """Indices of the turning points: extremes from which the history comes back by more than the threshold."""
+    steps = np.diff(displacement)
+    moving = np.flatnonzero(steps)
+    if len(moving) == 0:
+        return np.empty(0, dtype=np.intp)
+    rising = steps[moving] > 0
+    # The first sample of a hold stands for it, since the force relaxes while the displacement is held.
+    candidates = np.r_[moving[:-1][rising[1:] != rising[:-1]], moving[-1]] + 1
+    values = displacement[candidates]
+    start = float(displacement[0])
+    so_far = np.maximum(np.maximum.accumulate(values), start) - np.minimum(np.minimum.accumulate(values), start)
+    limits = np.maximum(threshold, SHARE_OF_RANGE_SO_FAR * so_far)
+
+    turns, direction, extreme, extreme_at = [], 0.0, start, 0
+    for place, (value, limit) in enumerate(zip(values.tolist(), limits.tolist(), strict=True)):
+        if direction == 0:
+            if abs(value - start) > limit:
+                direction, extreme, extreme_at = math.copysign(1, value - start), value, place
+        elif (advance := direction * (value - extreme)) > 0:
+            extreme, extreme_at = value, place
+        elif advance < -limit:
+            turns.append(extreme_at)
+            direction, extreme, extreme_at = -direction, value, place
+    return candidates[np.array(turns, dtype=np.intp)]
