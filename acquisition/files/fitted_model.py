@@ -37,6 +37,7 @@ class Reach(Strict):
     """How far the test went in one direction, and what the law's softening there rests on."""
 
     displacement_mm: float
+    """With its sign."""
     softening: Literal["measured", "assumed", "none"]
 
 
@@ -74,6 +75,8 @@ class FittedModel(Strict):
     tested: Tested
     quality: Quality
     uncertainty: Uncertainty
+    computed_from: str | None = None
+    """What the law was computed from, if it was fitted to a calculation and not to a test."""
 
     @model_validator(mode="after")
     def _holds_a_law(self) -> Self:
@@ -88,7 +91,8 @@ class FittedModel(Strict):
         """Laws that the test supports about as well as the best one. None repeats until all have been drawn."""
         sets = self.uncertainty.plausible_parameters
         if not sets:
-            cause = "The model carries no uncertainty, since its parameters were set by hand"
+            origin = f"computed from {self.computed_from}" if self.computed_from else "set by hand"
+            cause = f"The model carries no uncertainty, since it was {origin}"
             raise TimberlabError(cause, "Save one from `timberlab fit` with at least one free parameter")
         order = np.resize(np.random.default_rng(seed).permutation(len(sets)), count)
         return [law_from_keys(self.law_name, sets[index]) for index in order]

@@ -114,11 +114,10 @@ def _factor(wanted: float | None, reference: float | None) -> float:
 
 def _cautions(model: FittedModel) -> list[str]:
     notes = ["was adjusted by hand after its fit."] if model.quality.adjusted_by_hand else []
-    for side, reach in (("positive", model.tested.positive), ("negative", model.tested.negative)):
-        if reach.softening != "measured":
-            beyond = "its softening is assumed" if reach.softening == "assumed" else "the law never loses strength"
-            notes.append(
-                f"was tested to {reach.displacement_mm:.3g} mm in the {side} direction; beyond that {beyond}, "
-                "and a collapse there does not rest on the test."
-            )
+    if model.computed_from:
+        notes.append(f"was computed from {model.computed_from}, not tested.")
+    sides = (model.tested.positive, model.tested.negative)
+    for softening, beyond in (("assumed", "its softening is assumed"), ("none", "the law never loses strength")):
+        if reached := [f"{side.displacement_mm:+.3g}" for side in sides if side.softening == softening]:
+            notes.append(f"is known up to {' and '.join(reached)} mm; beyond that {beyond}, which affects a collapse.")
     return notes

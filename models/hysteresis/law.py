@@ -3,7 +3,8 @@
 A law's kernel is ``step(parameters, state, row, displacement) -> (force, tangent, reach)``. It moves the spring of
 that row to the displacement and commits its state, which is all zeros when new. The result does not depend on how a
 movement in one direction is cut into steps. ``reach`` is the displacement up to which, going on in the same direction,
-the force stays on the straight line of slope ``tangent``; on a curve, or with no movement, it is the displacement itself.
+the force surely stays on the straight line of slope ``tangent``; on a curve, or with no movement, it is the
+displacement itself.
 """
 
 import math
@@ -55,7 +56,7 @@ class Law(ABC):
 
     @abstractmethod
     def yield_point(self, direction: int = 1) -> Point:
-        """Where the law stops being elastic; infinite if it never does."""
+        """The law's nominal yield point; infinite if it stays elastic."""
 
     @abstractmethod
     def peak(self, direction: int = 1) -> Point:

@@ -152,7 +152,7 @@ def _branch_end(
     parameters: Array, row: int, ahead: int, behind: int, x: float, y: float, furthest: float
 ) -> tuple[float, float]:
     """The far end of the straight branch that leaves (x, y), all mirrored so that the movement is positive."""
-    if y < 0:
+    if y < 0 and parameters[row, behind + _COUNT] > 0:
         return max(x, _unloading_end(parameters, row, ahead, behind, x, y)), 0.0
     if parameters[row, ahead + _COUNT] == 0:
         return math.inf, 0.0
@@ -202,7 +202,7 @@ def pivot_step(parameters: Array, state: Array, row: int, displacement: float) -
         slope = (end_y - y) / (end_x - x)
         state[row, _DIRECTION], state[row, _SLOPE] = sign, slope
         state[row, _END], state[row, _END_FORCE] = end_x, end_y
-    force = sign * (end_y if target == end_x else y + slope * (target - x))
+    force = sign * (end_y if target == end_x or slope == 0 else y + slope * (target - x))
     state[row, DISPLACEMENT], state[row, FORCE] = displacement, force
     state[row, furthest] = max(state[row, furthest], target)
     return force, slope, sign * end_x if moved else displacement

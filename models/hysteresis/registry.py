@@ -12,11 +12,13 @@ from models.arrays import Array
 from models.compiled import kernel
 from models.errors import TimberlabError
 from models.hysteresis.bilinear import Bilinear, bilinear_step
+from models.hysteresis.curee import Curee, curee_step
 from models.hysteresis.elastic import MultilinearElastic, elastic_step
 from models.hysteresis.law import CODE, Law
+from models.hysteresis.mirra import Mirra, mirra_step
 from models.hysteresis.pivot import Pivot, pivot_step
 
-LAWS: tuple[type[Law], ...] = (Pivot, Bilinear, MultilinearElastic)
+LAWS: tuple[type[Law], ...] = (Pivot, Bilinear, MultilinearElastic, Curee, Mirra)
 
 
 @kernel(_nrt=False, calls=["models.hysteresis"])
@@ -27,7 +29,11 @@ def step(parameters: Array, state: Array, row: int, displacement: float) -> tupl
         return pivot_step(parameters, state, row, displacement)
     if code == 1:
         return bilinear_step(parameters, state, row, displacement)
-    return elastic_step(parameters, state, row, displacement)
+    if code == 2:
+        return elastic_step(parameters, state, row, displacement)
+    if code == 3:
+        return curee_step(parameters, state, row, displacement)
+    return mirra_step(parameters, state, row, displacement)
 
 
 def pack(laws: Sequence[Law]) -> tuple[Array, Array]:
