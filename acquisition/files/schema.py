@@ -1,6 +1,5 @@
 """TOML files that people write, checked against a pydantic schema, with errors in their own terms."""
 
-import codecs
 import difflib
 import tomllib
 from pathlib import Path
@@ -9,7 +8,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from acquisition.files.access import PathLike, existing_file
+from acquisition.files.access import PathLike
+from acquisition.files.text import read_text
 from models.errors import TimberlabError
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -25,16 +25,7 @@ class Strict(BaseModel):
 
 
 def read_small_text(path: PathLike) -> str:
-    file = existing_file(path)
-    if file.stat().st_size > MAX_DOCUMENT_BYTES:
-        raise TimberlabError(f"The file is over the limit of {MAX_DOCUMENT_BYTES // 10**6} MB", file=file)
-    data = file.read_bytes()
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    return read_text(path, limit=MAX_DOCUMENT_BYTES)
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:

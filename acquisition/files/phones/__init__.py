@@ -1,0 +1,1 @@
+"""Exports of phone apps. The entry point is ``acquisition.files.phone``."""

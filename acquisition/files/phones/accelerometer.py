@@ -1,0 +1,201 @@
+"""Finding the accelerometer among a recording's channels, its unit, and gravity."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from acquisition.files.names import axis_of, quantity_of, same_name, sensor_of
+from acquisition.files.phones.stamps import true_samples
+from acquisition.files.selection import numbered_channels, sampled_together, select_channel, with_unit
+from acquisition.files.table import list_names
+from acquisition.files.table_recording import NO_SAMPLES, TableRecording, find_gaps
+from acquisition.recording import Channel, Gap, Recording
+from models.arrays import GRAVITY, Array
+from models.errors import TimberlabError
+
+MAX_SAMPLES = 50_000_000
+"""Of each axis, which is held in memory."""
+HOLDING_APPS = ("AndroSensor", "Physics Toolbox, several sensors")
+
+_GRAVITY_SENSOR = re.compile(r"(motion )?(gravity|gravita|gravite|gravedad|schwerkraft|gravitation)( sensor)?")
+_TOTAL = re.compile(
+    r"\b(abs|absolut\w*|assolut\w*|absolu\w*|betrag|magnitude|norm|resultant|total\w*)\b|^a ?t$|^t ?g ?f$"
+)
+_DERIVED = re.compile(r"\b(linear\w*|lineal|lineaire|user|uncalibrated|total|without|ohne|senza|sans|sin)\b|^a$")
+
+
+@dataclass(frozen=True, eq=False)
+class PhoneRecording:
+    times: Array
+    """In s, strictly increasing and not evenly spaced. Pauses that the app hid are put back."""
+    acceleration: Array
+    """In m/s², with a column for each axis."""
+    axes: tuple[str, ...]
+    """``x``, ``y`` and ``z``, or those that there are; empty text for a channel that names none."""
+    includes_gravity: bool
+    gravity: Array | None
+    """The mean gravity vector, from the samples or from the app's gravity sensor."""
+    gaps: tuple[Gap, ...]
+    rate_hz: float
+    """The mean rate outside gaps."""
+    app: str = ""
+    model: str = ""
+    path: Path | None = None
+    started: datetime | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def sensors(recording: Recording) -> dict[str, list[Channel]]:
+    """The channels that may be accelerations, by sensor, in the order x, y, z."""
+    found: dict[str, list[Channel]] = {}
+    for channel in recording.channels:
+        sensor, axis = sensor_of(channel.name), axis_of(channel.name)
+        named = quantity_of(channel.name, channel.unit or "") == "acceleration"
+        if named or (axis and not sensor and channel.unit is None):
+            found.setdefault(sensor if axis else channel.name, []).append(channel)
+    return {name: sorted(group, key=lambda channel: axis_of(channel.name) or "") for name, group in found.items()}
+
+
+def accelerometer_of(
+    recording: Recording, *, unit: str | None = None, channel: str | int | None = None
+) -> PhoneRecording:
+    try:
+        return _accelerometer(recording, unit, channel)
+    except TimberlabError as error:
+        raise type(error)(error.cause, error.remedy, file=recording.path, place=error.place) from None
+
+
+def _accelerometer(recording: Recording, unit: str | None, choice: str | int | None) -> PhoneRecording:
+    warnings = list(recording.warnings)
+    channels = _choose(recording, unit, choice, warnings)
+    first = channels[0]
+    if first.time is None:
+        reasons = " ".join(warning for warning in warnings if "as the time" in warning)
+        raise TimberlabError(f"There is no time column. {reasons}".strip(), "Head the column of times 'time (s)'")
+    if len(first) > MAX_SAMPLES:
+        raise TimberlabError(f"'{first.name}' has {len(first):,} samples, over the limit of {MAX_SAMPLES:,}")
+    times, values = first.times(), np.column_stack([channel.values() for channel in channels])
+    origin = recording.origins.get(first.name) if isinstance(recording, TableRecording) else None
+    stamped = true_samples(
+        times,
+        values,
+        holds=recording.notes.get("app") in HOLDING_APPS,
+        place=origin.place if origin else lambda index: f"sample {index + 1}",
+    )
+    times, values = stamped.times, stamped.values
+    warnings += stamped.warnings
+    known = [gap for gap in recording.gaps if not gap.channels or first.name in gap.channels]
+    gaps = _with_causes(find_gaps(times), [gap for gap in known if gap.cause != NO_SAMPLES])
+    steps = np.diff(times)
+    for gap in gaps:
+        steps[min(len(steps), int(np.searchsorted(times, gap.start_s + gap.duration_s / 2))) - 1] = np.nan
+    rate = float(1 / np.nanmean(steps)) if not np.isnan(steps).all() else float(1 / np.diff(times).min())
+    if rate < 2 and any("was taken as seconds" in warning for warning in warnings):
+        cause = f"The time column has no unit, and in seconds it would give only {rate:.3g} samples a second"
+        raise TimberlabError(cause, "Put the unit in its heading, as in 'time (ms)'")
+    mean = values.mean(axis=0)
+    warnings += _check_against_gravity(mean, first, unit)
+    includes_gravity = bool(np.linalg.norm(mean) > 0.5 * GRAVITY)
+    return PhoneRecording(
+        times=times,
+        acceleration=values,
+        axes=tuple(axis_of(channel.name) or "" for channel in channels),
+        includes_gravity=includes_gravity,
+        gravity=mean if includes_gravity else _gravity_sensor(recording, channels),
+        gaps=gaps,
+        rate_hz=rate,
+        app=recording.notes.get("app", "").partition(",")[0],
+        model=recording.notes.get("phone", ""),
+        path=recording.path,
+        started=recording.started,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _choose(recording: Recording, unit: str | None, choice: str | int | None, warnings: list[str]) -> list[Channel]:
+    found = sensors(recording)
+    if choice is None:
+        group = _main_sensor(recording, found)
+    else:
+        group = next((group for name, group in found.items() if same_name(name, str(choice))), [])
+    if not group:
+        selection = select_channel(
+            recording, choice, "acceleration", unit=unit, option="--channel", unit_option="--unit"
+        )
+        warnings += selection.warnings
+        return [selection.channel]
+    if unit is None and (shown := unit_shown_by_gravity(group)):
+        warnings.append(shown_unit_warning(unit := shown))
+    selections = [with_unit(recording, channel, "acceleration", unit, "--unit") for channel in group]
+    warnings += [warning for selection in selections for warning in selection.warnings]
+    return [selection.channel for selection in selections]
+
+
+def _main_sensor(recording: Recording, found: dict[str, list[Channel]]) -> list[Channel]:
+    """The accelerometer itself comes before what the phone derives from it."""
+    found = {
+        name: group
+        for name, group in found.items()
+        if not _GRAVITY_SENSOR.fullmatch(name) and (axis_of(group[0].name) or not _TOTAL.search(sensor_of(name)))
+    }
+    found = {name: group for name, group in found.items() if not _DERIVED.search(name)} or found
+    names = list_names({number: channel.name for number, channel in numbered_channels(recording).items()})
+    if not found:
+        remedy = f"Export the accelerometer's axes, or give --channel as a name or a number: {names}"
+        raise TimberlabError("No column is recognised as an acceleration along an axis", remedy)
+    group = next(iter(found.values()))
+    if len(found) > 1 or len({axis_of(channel.name) for channel in group}) < len(group):
+        raise TimberlabError("There are several accelerometers", f"Give --channel as a name or a number: {names}")
+    if not all(sampled_together(group[0], channel) for channel in group):
+        raise TimberlabError("The axes were not sampled together", f"Give --channel as a name or a number: {names}")
+    return group
+
+
+def unit_shown_by_gravity(group: list[Channel]) -> str | None:
+    """For channels that state no unit: gravity reads 1 in g and 9.81 in m/s². Without it nothing tells."""
+    if any(channel.unit or channel.calibration.raw_unit for channel in group):
+        return None
+    values = np.column_stack([channel.values(0, min(map(len, group))) for channel in group])
+    values = values[np.isfinite(values).all(axis=1)]
+    if not len(values):
+        return None
+    size = float(np.median(np.linalg.norm(values, axis=1)))
+    steady = np.linalg.norm(values.mean(axis=0)) > 0.7 * size
+    return next((unit for unit, one in (("g", 1), ("m/s²", GRAVITY)) if steady and abs(size / one - 1) < 0.06), None)
+
+
+def shown_unit_warning(unit: str) -> str:
+    return f"The file states no unit of acceleration; gravity shows it to be {unit}."
+
+
+def _check_against_gravity(mean: Array, first: Channel, given: str | None) -> list[str]:
+    """A constant part of 9.81 g, or on three axes of 1 m/s², is gravity under the wrong unit."""
+    size, written = float(np.linalg.norm(mean)), given or first.calibration.raw_unit or first.unit
+    if size > 2 * GRAVITY or (len(mean) == 3 and abs(size - 1) < 0.04):
+        cause = f"In {written}, the mean acceleration is {size / GRAVITY:.3g} times gravity, so the unit seems wrong"
+        if given is None:
+            raise TimberlabError(cause, "Give --unit as g or m/s2")
+        return [cause + "."]
+    return []
+
+
+def _gravity_sensor(recording: Recording, channels: list[Channel]) -> Array | None:
+    for name, group in sensors(recording).items():
+        by_axis = {axis_of(channel.name): channel for channel in group if channel.unit}
+        if _GRAVITY_SENSOR.fullmatch(name) and all(axis_of(channel.name) in by_axis for channel in channels):
+            return np.array([np.nanmean(by_axis[axis_of(channel.name)].values()) for channel in channels])
+    return None
+
+
+def _with_causes(found: list[Gap], known: list[Gap]) -> tuple[Gap, ...]:
+    """The gaps that the file explains, and the others that its times show."""
+
+    def is_known(gap: Gap) -> bool:
+        end = gap.start_s + gap.duration_s
+        return any(other.start_s < end and gap.start_s < other.start_s + other.duration_s for other in known)
+
+    gaps = [replace(gap, channels=()) for gap in known] + [gap for gap in found if not is_known(gap)]
+    return tuple(sorted(gaps, key=lambda gap: gap.start_s))

@@ -1,0 +1,201 @@
+"""What each phone app leaves unsaid in its export: units, the phone's model, and pauses."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from acquisition.files.access import existing_file
+from acquisition.files.names import axis_of, fold
+from acquisition.files.options import ReadOptions
+from acquisition.files.phones.accelerometer import accelerometer_of, sensors, shown_unit_warning, unit_shown_by_gravity
+from acquisition.files.phones.stamps import TimeFault
+from acquisition.files.table import Table, parse_table
+from acquisition.files.table_recording import TableRecording, find_gaps, table_recording
+from acquisition.files.tables.cells import split_rows
+from acquisition.files.tables.layout import NoTable
+from acquisition.files.tables.sheets import Sheet
+from acquisition.files.text import read_text
+from acquisition.recording import Gap, StampedTime
+from acquisition.units import in_si
+from models.errors import TimberlabError
+
+_PHYSICS_TOOLBOX_UNITS = {r"gf[xyz]|tgf|gforce": "g", r"a[xyzt]": "m/s²", r"w[xyz]": "rad/s", r"b[xyzt]": "µT"}
+# The uncalibrated accelerometer is in g on iOS and in m/s² on Android, which gravity tells apart.
+_SENSOR_LOGGER_UNITS = {
+    r".*accelerometeruncalibrated.*": "",
+    r".*(accelerometer|gravity|totalacceleration).*": "m/s²",
+    r".*gyroscope.*": "rad/s",
+    r".*magnetometer.*": "µT",
+}
+_SENSOR_SHEET = re.compile(r"raw ?data|rohdaten|.*(acceler|aceler|beschleunigung|gravity|gyro|giro|magnet).*")
+_ABOUT_TIME, _ABOUT_DEVICE = ("meta time", "metadata time"), ("meta device", "metadata device", "metadata")
+
+
+def app_of(table: Table) -> str | None:
+    """The app that writes such headings, if any."""
+    names = {fold(column.name).replace(" ", "") for column in table.columns}
+    if {"secondselapsed", "x", "y", "z"} <= names:
+        return "Sensor Logger"
+    if "accelerometerx" in names and (names & {"timesincestart", "linearaccelerationx", "gravityx"}):
+        return "AndroSensor"
+    toolbox = names & {"gfx", "ax", "wx", "bx"}
+    if "time" in names and ("gfx" in names or {"ax", "at"} <= names or {"ax", "wx"} <= names):
+        return "Physics Toolbox" if len(toolbox) == 1 else "Physics Toolbox, several sensors"
+    if {"time", "xaxis", "yaxis", "zaxis"} <= names:
+        return "iNVH"
+    axes = [column for column in table.columns if axis_of(column.name) and column.unit.lower() == "m/s^2"]
+    return "phyphox" if len(axes) == 3 and table.columns[0].unit.lower() == "s" else None
+
+
+def sensor_tables(sheets: Sequence[Sheet], file: Path, options: ReadOptions) -> list[Table]:
+    """The motion sensors' tables, if these sheets are an app's export with an accelerometer among them."""
+    tables = []
+    for sheet in sheets:
+        if _SENSOR_SHEET.fullmatch(fold(_stem(sheet.name))):
+            try:
+                tables.append(parse_table(sheet, file, options))
+            except NoTable:
+                continue
+    if not any(app_of(table) for table in tables) or len({_stem(table.sheet) for table in tables}) < len(tables):
+        return []
+    return sorted(tables, key=lambda table: (not re.match("acc|raw", fold(_stem(table.sheet))), len(table.sheet)))
+
+
+def phone_recording(tables: Sequence[Table], sheets: Sequence[Sheet]) -> TableRecording:
+    """All sensors on one clock, with the gaps and the refusals of the accelerometer."""
+    app = next(filter(None, map(app_of, tables)))
+    parts = [_sensor(table, app, several=len(tables) > 1) for table in tables]
+    recording = replace(
+        parts[0],
+        channels=tuple(channel for part in parts for channel in part.channels),
+        origins={name: origin for part in parts for name, origin in part.origins.items()},
+        warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        gaps=(),
+    )
+    file = tables[0].path
+    about = {*_ABOUT_TIME, *_ABOUT_DEVICE}
+    sheets = [sheet for sheet in sheets if _role(sheet.name) in about] if tables[0].sheet else _beside(file)
+    model = next((_model(sheet) for sheet in sheets if _role(sheet.name) in _ABOUT_DEVICE), "")
+    recording = replace(recording, notes={**recording.notes, "app": app} | ({"phone": model} if model else {}))
+    if app == "phyphox" and (events := next((sheet for sheet in sheets if _role(sheet.name) in _ABOUT_TIME), None)):
+        recording = _restore_pauses(recording, parse_table(events, file, {}))
+    return _with_accelerometer_checks(recording)
+
+
+def _stem(name: str) -> str:
+    return PurePosixPath(name).name
+
+
+def _role(name: str) -> str:
+    path = PurePosixPath(name)
+    return fold(f"meta {path.name}" if path.parent.name.lower() == "meta" else path.name)
+
+
+def _beside(file: Path) -> list[Sheet]:
+    """The metadata of an export that was unpacked."""
+    candidates = [
+        ("meta/time", file.with_name(f"{file.stem}.meta-time.csv")),
+        ("meta/device", file.with_name(f"{file.stem}.meta-device.csv")),
+    ]
+    if _SENSOR_SHEET.fullmatch(fold(file.stem)):
+        candidates += [(name, file.parent / f"{name}.csv") for name in ("meta/time", "meta/device", "Metadata")]
+    return [Sheet(name, partial(read_text, existing_file(path))) for name, path in candidates if _has_content(path)]
+
+
+def _has_content(path: Path) -> bool:
+    return os.path.isfile(path) and path.stat().st_size > 0  # noqa: PTH113 (Path.is_file raises for a long name)
+
+
+def _sensor(table: Table, app: str, *, several: bool) -> TableRecording:
+    sensor = _stem(table.sheet) or table.path.stem
+    columns = []
+    for column in table.columns:
+        unit = column.unit
+        if app.startswith("Physics Toolbox"):
+            unit = unit or _look_up(_PHYSICS_TOOLBOX_UNITS, column.name)
+        elif app == "Sensor Logger" and axis_of(column.name):
+            unit = unit or _look_up(_SENSOR_LOGGER_UNITS, sensor)
+        bare = len(column.name) == 1 and (several or (app == "Sensor Logger" and _SENSOR_SHEET.fullmatch(fold(sensor))))
+        named = bare and (table.sheet or unit)
+        columns.append(
+            replace(column, unit=unit, name=f"{_sensor_word(sensor)} {column.name}" if named else column.name)
+        )
+    recording = table_recording(replace(table, columns=tuple(columns)), app.partition(",")[0], seconds_implied=True)
+    for group in sensors(recording).values():
+        if shown := unit_shown_by_gravity(group):
+            unit, calibration = in_si(shown)
+            channels = [replace(c, unit=unit, calibration=calibration) if c in group else c for c in recording.channels]
+            warnings = recording.warnings if several else (*recording.warnings, shown_unit_warning(shown))
+            recording = replace(recording, channels=tuple(channels), warnings=warnings)
+    return recording
+
+
+def _sensor_word(sensor: str) -> str:
+    """``Accelerometer`` for a file that was renamed ``kitchen_Accelerometer (2)``."""
+    match = re.search(r"(Linear ?|Total)?(Acceler[a-z]+|Gravity|Gyroscope|Magnetometer)(Uncalibrated)?", sensor)
+    return match[0] if match else sensor
+
+
+def _look_up(units: dict[str, str], name: str) -> str:
+    plain = fold(name).replace(" ", "")
+    return next((unit for pattern, unit in units.items() if re.fullmatch(pattern, plain)), "")
+
+
+def _model(sheet: Sheet) -> str:
+    """phyphox lists a property on each line, and Sensor Logger has one row under a header."""
+    lines = sheet.text().split("\n")[:200]
+    rows = list(split_rows(lines, max("\t;,", key=lines[0].count)))
+    facts = {row.cells[0]: row.cell(1) for row in rows}
+    if len(rows) > 1:
+        facts |= dict(zip(rows[0].cells, rows[1].cells, strict=False))
+    words = [facts.get(key, "") for key in ("deviceBrand", "deviceModel", "device name")]
+    return " ".join(word for word in words if word not in ("", "null"))
+
+
+def _restore_pauses(recording: TableRecording, events: Table) -> TableRecording:
+    """phyphox stops its clock during a pause. Only its list of starts, with the system's time, shows one."""
+    starts = np.array([text.upper() == "START" for text in events.texts(events.column("event"))])
+    clock, system = (events.numbers(events.column(name)) for name in ("experiment time", "system time"))
+    if not starts.any() or not 0 < system[starts][0] < 1e10:
+        return recording
+    last = max((channel.times(len(channel) - 1)[0] for channel in recording.channels if channel.time), default=0.0)
+    if not starts[-1] and last > clock[-1] + 1:
+        warning = "The list of pauses beside this file ends before the recording does, so it was not used."
+        return replace(recording, warnings=(*recording.warnings, warning))
+    clock, system = clock[starts], system[starts]
+    hidden = np.maximum.accumulate((system - system[0]) - (clock - clock[0]))
+    bases = {id(channel.time): channel for channel in recording.channels if channel.time}
+    shifted = {}
+    for key, channel in bases.items():
+        times = channel.times()
+        shifted[key] = StampedTime(times + hidden[np.maximum(np.searchsorted(clock, times, side="right") - 1, 0)])
+    pauses = [
+        Gap(float(time + before), float(after - before), "the recording was paused")
+        for time, before, after in zip(clock[1:], hidden[:-1], hidden[1:], strict=True)
+        if after > before and time < last
+    ]
+    notices = [f"The recording was paused for {gap.duration_s:.1f} s at {gap.start_s:.1f} s." for gap in pauses]
+    return replace(
+        recording,
+        channels=tuple(replace(channel, time=shifted.get(id(channel.time))) for channel in recording.channels),
+        started=datetime.fromtimestamp(system[0], UTC),
+        gaps=tuple(pauses),
+        warnings=(*recording.warnings, *notices[:5]),
+    )
+
+
+def _with_accelerometer_checks(recording: TableRecording) -> TableRecording:
+    try:
+        phone = accelerometer_of(recording)
+    except TimeFault:
+        raise
+    except TimberlabError:  # A unit or a choice of sensor is wanting, which the analysis will ask for.
+        first = next((channel for channel in recording.channels if channel.time), None)
+        return replace(recording, gaps=recording.gaps or tuple(find_gaps(first.times()) if first else ()))
+    return replace(recording, gaps=phone.gaps, warnings=phone.warnings)

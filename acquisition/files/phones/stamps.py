@@ -1,0 +1,106 @@
+"""Which rows of a phone's log are samples, and when they were taken."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Array
+from models.errors import TimberlabError
+
+_FINE_ROUNDING_S = 0.005
+_LONGEST_HOLD = 12
+
+
+class TimeFault(TimberlabError):
+    """Times that no option can mend."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stamped:
+    times: Array
+    """Strictly increasing."""
+    values: Array
+    warnings: list[str]
+
+
+def true_samples(times: Array, values: Array, *, holds: bool, place: Callable[[int], str]) -> Stamped:
+    """``holds`` is for apps that write a row whenever any sensor reports, and repeat the others' last values."""
+    warnings = []
+    rows = np.flatnonzero(np.isfinite(values).all(axis=1) & np.isfinite(times))
+    if holds:  # Zeros stand in until the sensor first reports.
+        rows = rows[np.cumsum(values[rows].any(axis=1)) > 0]
+    _need_samples(len(rows))
+    repeats = np.r_[False, (values[rows[1:]] == values[rows[:-1]]).all(axis=1)]
+    twice = repeats & np.r_[False, np.diff(times[rows]) == 0]
+    held = repeats if holds else _held(values[rows], repeats) | twice
+    _check_forward(times[rows], lambda index: place(rows[index]))
+    _check_resolution(times[rows[~held]], lambda index: place(rows[~held][index]))
+    if held.mean() > 0.02:
+        warnings.append(
+            f"{held.mean():.0%} of the rows only repeat the accelerometer's last reading; they are not samples, "
+            "and the sensor's rate is lower than the rate of the rows."
+        )
+    rows = rows[~held]
+    late = times[rows] < np.maximum.accumulate(times[rows])
+    if late.any():
+        warnings.append(f"{late.sum()} samples out of order were left out, the first at {place(rows[late.argmax()])}.")
+        rows = rows[~late]
+    _need_samples(len(np.unique(times[rows])))
+    return Stamped(_spread_ties(times[rows]), values[rows], warnings)
+
+
+def _need_samples(count: int) -> None:
+    if count < 2:
+        raise TimberlabError("There are fewer than two samples of acceleration at different times", "Record again")
+
+
+def _held(values: Array, repeats: Array) -> Array:
+    """Short runs of one reading, if they also occur in strong motion, where no sensor reads the same twice."""
+    motion = np.abs(values - np.median(values, axis=0)).sum(axis=1)
+    strong = motion > np.quantile(motion, 0.9)
+    # One axis alone repeats also when it clips.
+    strong &= (np.abs(values) < np.abs(values).max(axis=0)).any(axis=1)
+    if strong.sum() < 10 or repeats[strong].mean() < (0.2 if values.shape[1] > 1 else 0.45):
+        return np.zeros_like(repeats)
+    run = np.cumsum(~repeats)
+    return repeats & (np.bincount(run)[run] <= _LONGEST_HOLD)
+
+
+def _check_forward(times: Array, place: Callable[[int], str]) -> None:
+    """A rare sample may be delivered a little late. More than that is a clock that started again."""
+    steps = np.diff(times)
+    behind = np.maximum.accumulate(times) - times
+    usual = np.median(steps[steps > 0]) if (steps > 0).any() else 0.0
+    if behind.max() > 3 * usual or np.mean(behind > 0) > 0.02:
+        index = int(np.argmax(behind > 3 * usual) or np.argmax(behind > 0))
+        cause = f"Time runs backwards, from {times[index - 1]:.6g} s to {times[index]:.6g} s"
+        remedy = "The file may hold two recordings: split it there. Do not sort it"
+        raise TimeFault(cause, remedy, place=place(index))
+
+
+def _check_resolution(times: Array, place: Callable[[int], str]) -> None:
+    first = np.flatnonzero(np.r_[True, np.diff(times) != 0])
+    counts = np.diff(np.r_[first, len(times)])
+    steps = np.abs(np.diff(times[first]))
+    # The rounding step is at most the smaller of the steps on either side.
+    rounding = np.minimum(np.r_[np.inf, steps], np.r_[steps, np.inf])
+    coarse = (counts > 1) & (rounding > _FINE_ROUNDING_S)
+    if (counts[coarse] - 1).sum() > 0.02 * len(times):
+        worst = int(np.argmax(np.where(coarse, counts, 0)))
+        cause = (
+            f"The times have been rounded away: {counts[worst]} different samples share the time "
+            f"{times[first[worst]]:.6g} s, as happens when a spreadsheet saves the file again"
+        )
+        raise TimeFault(cause, "Use the app's original export", place=place(first[worst]))
+
+
+def _spread_ties(times: Array) -> Array:
+    """Samples that rounding gave one time are spaced evenly up to the next, at most a usual step apart."""
+    new = np.r_[True, np.diff(times) > 0]
+    if new.all():
+        return times
+    first, run = np.flatnonzero(new), np.cumsum(new) - 1
+    steps = np.diff(times[first])
+    room = np.r_[np.minimum(steps, np.median(steps)), np.median(steps)]
+    return times + (np.arange(len(times)) - first[run]) * (room / np.bincount(run))[run]

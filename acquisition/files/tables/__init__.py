@@ -1,0 +1,1 @@
+"""The parts of the table reader, whose entry point is ``acquisition.files.table``."""

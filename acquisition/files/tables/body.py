@@ -1,0 +1,186 @@
+"""The rows of data, a stretch at a time: by Arrow's parser where a stretch is clean, and cell by cell where not."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acquisition.files.tables.cells import MAX_LINES_IN_CELL, SPACES, Row, is_missing, split_rows
+from acquisition.files.tables.layout import HEADER_ROWS, Layout
+from models.arrays import Array
+from models.errors import TimberlabError
+
+MAX_CELLS = 100_000_000
+STRETCH_CHARACTERS = 1 << 20
+ARROW_FROM_CHARACTERS = 300_000
+"""A shorter text is read in less time than it takes to import Arrow."""
+_MOST_SKIPPED = 10_000
+
+
+@dataclass
+class Body:
+    """Columns are counted from 0."""
+
+    lines: list[NDArray[np.int64]] = field(default_factory=list)
+    numbers: dict[int, list[Array]] = field(default_factory=dict)
+    texts: dict[int, list[str]] = field(default_factory=dict)
+    garbled: dict[int, dict[int, str]] = field(default_factory=dict)
+    """For each column of numbers, what its other cells hold, by line."""
+    skipped: list[Row] = field(default_factory=list)
+    """Notes between the rows of data."""
+
+
+def read_body(text: str, layout: Layout, width: int) -> Body:
+    body = Body()
+    for index in range(width):
+        if index in layout.styles:
+            body.numbers[index], body.garbled[index] = [], {}
+        else:
+            body.texts[index] = []
+    line, fast = layout.sample[0].line, layout.stop - layout.start >= ARROW_FROM_CHARACTERS
+    for stretch in _stretches(text, layout.start, layout.stop):
+        count = stretch.count("\n") + 1
+        if (sum(map(len, body.lines)) + count) * width > MAX_CELLS:
+            raise TimberlabError(f"The table is over the limit of {MAX_CELLS:,} cells", "Split the file")
+        if not (fast and _read_clean(stretch, line, count, layout, body)):
+            _read_carefully(stretch, line, layout, body)
+        line += count
+    return body
+
+
+def _stretches(text: str, start: int, stop: int) -> Iterator[str]:
+    while start < stop:
+        end = _line_end(text, start + STRETCH_CHARACTERS, stop)
+        if text.find('"', start, end) >= 0:
+            for _ in range(MAX_LINES_IN_CELL):
+                if text.count('"', start, end) % 2 == 0:
+                    break
+                end = _line_end(text, end + 1, stop)
+        yield text[start:end]
+        start = end + 1
+
+
+def _line_end(text: str, start: int, stop: int) -> int:
+    end = text.find("\n", start, stop)
+    return stop if end < 0 else end
+
+
+def _read_clean(stretch: str, first_line: int, count: int, layout: Layout, body: Body) -> bool:
+    """Add a stretch in which every line is a whole row of plain numbers; False if it is not one."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    delimiter = layout.shape.delimiter
+    if delimiter == SPACES:
+        delimiter, stretch = "\t", "\n".join("\t".join(line.split()) for line in stretch.split("\n"))
+    marks = {layout.styles[index].mark for index in layout.shape.valued if index in layout.styles} or {"."}
+    first = next(split_rows([stretch[: _line_end(stretch, 0, len(stretch))]], delimiter), None)
+    if len(marks) > 1 or first is None or len(first.cells) < layout.shape.required:
+        return False
+    types = {str(index): pa.string() if index in body.texts else pa.float64() for index in range(len(first.cells))}
+    try:
+        table = csv.read_csv(
+            pa.py_buffer(stretch.encode("utf-8", errors="replace")),
+            csv.ReadOptions(column_names=list(types), use_threads=False, block_size=8 * STRETCH_CHARACTERS),
+            csv.ParseOptions(delimiter=delimiter),
+            csv.ConvertOptions(column_types=types, null_values=[""], decimal_point=marks.pop()),
+        )
+    except pa.ArrowInvalid:
+        return False
+    width = len(body.numbers) + len(body.texts)
+    if table.num_rows != count or any(extra.null_count < count for extra in table.columns[width:]):
+        return False
+    numbers = {index: _floats(table, index) for index in body.numbers}
+    empty = np.logical_and.reduce([np.isnan(values) for values in numbers.values()])
+    if empty.any() or any(np.isinf(values).any() for values in numbers.values()):
+        return False
+    body.lines.append(np.arange(first_line, first_line + count))
+    for index, values in numbers.items():
+        body.numbers[index].append(values)
+    for index, texts in body.texts.items():
+        texts += [cell.strip() for cell in table[index].to_pylist()] if index < len(types) else [""] * count
+    return True
+
+
+def _floats(table: Any, index: int) -> Array:
+    """Straight from the buffers: Arrow's own conversion imports pandas, which takes longer than reading the file."""
+    if index >= table.num_columns:
+        return np.full(table.num_rows, np.nan)
+    parts = []
+    for chunk in table[index].chunks:
+        valid, data = chunk.buffers()
+        values = np.frombuffer(data, np.float64, len(chunk))
+        if chunk.null_count:
+            present = np.unpackbits(np.frombuffer(valid, np.uint8), count=len(chunk), bitorder="little")
+            values = np.where(present, values, np.nan)
+        parts.append(values)
+    return np.concatenate(parts)
+
+
+def _read_carefully(stretch: str, first_line: int, layout: Layout, body: Body) -> None:
+    width, shape = len(body.numbers) + len(body.texts), layout.shape
+    parsers = [(index, layout.styles[index].parse) for index in body.numbers]
+    lines, parsed = [], []
+    for row in split_rows(stretch.split("\n"), shape.delimiter, first_line):
+        cells = row.cells + [""] * (width - len(row.cells))
+        values = [parse(cells[index]) for index, parse in parsers]
+        whole = len(row.cells) >= shape.required and (len(cells) == width or row.width <= width)
+        if not whole or None in values or not any(value == value for value in values):
+            if not _is_data(row, layout, body):
+                continue
+            if not whole:
+                raise _ragged(row, layout)
+            for (index, _), value in zip(parsers, values, strict=True):
+                if value is None:
+                    body.garbled[index][row.line] = cells[index]
+        lines.append(row.line)
+        parsed.append(values)
+        for index, texts in body.texts.items():
+            texts.append(cells[index])
+    body.lines.append(np.array(lines, dtype=np.int64))
+    block = np.array(parsed, dtype=np.float64).reshape(len(lines), len(parsers))
+    for place, (index, _) in enumerate(parsers):
+        body.numbers[index].append(block[:, place].copy())
+
+
+def _is_data(row: Row, layout: Layout, body: Body) -> bool:
+    """False for a repeated header or a note. Refuses a header of another table."""
+    shape, label = layout.shape, row.cells[0]
+    values, words = shape.values_in(row), shape.words_in(row)
+    if any(row.cells[: row.width] == above.cells[: above.width] for above in layout.above[-HEADER_ROWS:]):
+        return False
+    if not values and shape.width > 1 and shape.is_titles(row) and row.width == shape.width:
+        if not label.startswith("#") and (shape.delimiter != SPACES or layout.above):
+            cause = f"'{row.excerpt()}' is neither numbers nor the header again; another table may begin here"
+            raise TimberlabError(cause, "Keep one table in a file, or remove the line", place=f"line {row.line}")
+    elif label[:1].isalpha() and 0 in shape.valued and _repeats_preamble(row, layout):
+        return False
+    if shape.width == 1:
+        return not label.startswith("# ")
+    comment = label.startswith(("# ", "//")) or label == "#"
+    prose = shape.delimiter == SPACES and words > values and label[:1].isalpha()
+    if (values and not comment and not prose) or all(is_missing(row.cell(index)) for index in shape.valued):
+        return True
+    body.skipped.append(row)
+    if len(body.skipped) > _MOST_SKIPPED:
+        cause = f"Over {_MOST_SKIPPED:,} lines among the data are not rows of the table"
+        raise TimberlabError(cause, "Export the table alone", place=f"line {body.skipped[0].line}")
+    return False
+
+
+def _repeats_preamble(row: Row, layout: Layout) -> bool:
+    """Testing machines repeat their block header with new figures in it."""
+    shape = layout.shape
+    namesakes = [above for above in layout.above[-HEADER_ROWS:] if above.cells[0] == row.cells[0]]
+    return any(above.width != shape.width or not shape.is_titles(above) for above in namesakes)
+
+
+def _ragged(row: Row, layout: Layout) -> TimberlabError:
+    found = max(row.width, min(len(row.cells), layout.shape.required))
+    cause = f"The row '{row.excerpt()}' has {found} cells where the others have {layout.shape.width}"
+    remedy = "Correct or remove the line"
+    if layout.shape.delimiter == "," and found > layout.shape.width:
+        remedy += "; a number with a comma in it needs quotes"
+    return TimberlabError(cause, remedy, place=f"line {row.line}")

@@ -1,0 +1,286 @@
+"""Where the table lies in a text, and how it is written: judged from the two ends and from lines in between."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from acquisition.files.names import fold
+from acquisition.files.tables.cells import (
+    SPACES,
+    NumberStyle,
+    Row,
+    is_missing,
+    is_value,
+    number_styles,
+    split_number,
+    split_rows,
+)
+from acquisition.files.tables.clock import is_clock
+from acquisition.units import find_unit
+from models.errors import TimberlabError
+
+MAX_COLUMNS = 2000
+MAX_LINE_CHARACTERS = 100_000
+MAX_LINES_ABOVE = 2000
+HEADER_ROWS = 60
+"""How far above the data the names and units may stand."""
+
+ONE_COLUMN = "\x1f"
+_DELIMITERS = ("\t", ";", ",", "|", SPACES)
+_SAMPLE_LINES = 240
+_FOOTER_LINES = 100
+_MOST_SUMMARY_ROWS = 12
+_SUMMARY = re.compile(
+    r"(grand )?(totale?s?|sum|summe|somma|somme|suma|gesamt|mean|average|avg|media|mittel(wert)?|moyenne|promedio"
+    r"|median|(max|min)(imum|imo)?|massimo|st ?d( ?dev)?|st ?dev|standard deviation|cov)"
+)
+
+
+class NoTable(TimberlabError):
+    """Text without rows of numbers, which in a workbook is only a sheet to pass over."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a row of data looks like."""
+
+    delimiter: str
+    width: int
+    valued: tuple[int, ...]
+    """The columns of numbers or clock times, from 0."""
+    required: int
+    """A row with fewer cells than this has lost some."""
+
+    def values_in(self, row: Row) -> int:
+        return sum(is_value(row.cell(index)) for index in self.valued)
+
+    def words_in(self, row: Row) -> int:
+        return sum(not is_value(row.cell(index)) and not is_missing(row.cell(index)) for index in self.valued)
+
+    def is_data(self, row: Row) -> bool:
+        return len(row.cells) >= self.required and self.values_in(row) > 0 and not self.words_in(row)
+
+    def is_titles(self, row: Row) -> bool:
+        """Text over more than half of the columns of values."""
+        return 2 * self.words_in(row) > len(self.valued) and row.width >= min(2, self.width)
+
+
+@dataclass(frozen=True)
+class Layout:
+    shape: Shape
+    above: list[Row]
+    """Title, header and units."""
+    sample: list[Row]
+    """Rows of data from all over the table; the first is the table's first."""
+    start: int
+    stop: int
+    """The characters of the text that hold the data."""
+    styles: dict[int, NumberStyle]
+    """Of each column of numbers."""
+    clocks: tuple[int, ...]
+    warnings: list[str]
+
+
+def find_layout(text: str, mark: str | None, delimiter: str | None = None) -> Layout:
+    head = _first_lines(text, MAX_LINES_ABOVE + 10)
+    spread = _spread_lines(text, head)
+    if max(map(len, head + [line for _, line in spread])) > MAX_LINE_CHARACTERS:
+        raise TimberlabError(f"A line is over the limit of {MAX_LINE_CHARACTERS:,} characters", "Export a table as CSV")
+    delimiter = delimiter or _delimiter([line for _, line in spread], head, mark)
+    rows = [row for number, line in spread for row in split_rows([line], delimiter, number)]
+    shape = _shape(rows, delimiter)
+    top = list(split_rows(head, delimiter))
+    first = _first_data_row(top, shape)
+    start = sum(len(line) + 1 for line in head[: top[first].line - 1])
+    stop, warnings = _end_of_data(text, start, shape)
+    later = [row for row in rows if row.line > top[first : first + 20][-1].line]
+    sample = [top[first], *(row for row in top[first + 1 : first + 20] + later if shape.values_in(row) > 0)]
+    clocks = tuple(i for i in shape.valued if 2 * sum(is_clock(row.cell(i)) for row in sample) > _filled(sample, i))
+    width = max(shape.width, *(row.width for row in top[max(0, first - 3) : first + 1]))
+    _check_width(width)
+    # A column that is empty in the sample may hold numbers elsewhere.
+    numeric = [i for i in range(width) if i not in clocks and (i in shape.valued or not _filled(sample, i))]
+    styles = dict(zip(numeric, number_styles(sample, numeric, delimiter, mark), strict=True))
+    return Layout(shape, top[:first], sample, start, stop, styles, clocks, warnings)
+
+
+def _filled(rows: Sequence[Row], index: int) -> int:
+    return sum(not is_missing(row.cell(index)) for row in rows)
+
+
+def _check_width(width: int) -> None:
+    if width > MAX_COLUMNS:
+        cause = f"The table has {width:,} columns, over the limit of {MAX_COLUMNS:,}"
+        raise TimberlabError(cause, "Put each quantity in a column and each reading in a row")
+
+
+def _first_lines(text: str, count: int) -> list[str]:
+    return text[: 20 * MAX_LINE_CHARACTERS].split("\n", count)[:count]
+
+
+def _spread_lines(text: str, head: list[str]) -> list[tuple[int, str]]:
+    """Numbered lines at even distances. Wide tables give fewer, so that the effort is bounded."""
+    count = max(12, min(_SAMPLE_LINES, 200_000 // max(1, *map(len, head))))
+    if len(text) <= sum(map(len, head)) + len(head):
+        filled = [(number, line) for number, line in enumerate(head, start=1) if line.strip(" \t;,")]
+        return filled[:: max(1, len(filled) // count)]
+    lines, position, number = [], 0, 1
+    for part in range(count):
+        start = text.find("\n", max(position, part * len(text) // count)) + 1
+        if not start:
+            break
+        number += text.count("\n", position, start)
+        lines.append((number, text[start : start + MAX_LINE_CHARACTERS + 1].partition("\n")[0]))
+        position = start
+    return [*enumerate(head[:8], start=1), *lines]
+
+
+def _delimiter(lines: list[str], head: list[str], mark: str | None) -> str:
+    """The one that cuts the most lines into equally many cells, with the largest share of values among them."""
+    if declared := re.fullmatch(r'"?sep=([^\w\s"]|\t)"?\W*', head[0], re.IGNORECASE):
+        return declared[1]
+    lines = [line for line in lines[:: max(1, len(lines) // 60)] if re.search(r"\d", line)]
+    scores = {}
+    for delimiter in (*_DELIMITERS, ONE_COLUMN):
+        by_width: dict[int, float] = defaultdict(float)
+        for row in split_rows([line for line in lines if delimiter in line or delimiter == ONE_COLUMN], delimiter):
+            _check_width(row.width if delimiter != SPACES else 0)
+            cells = [cell for cell in row.cells if cell]
+            harder = "\t;" if delimiter in (",", SPACES) else ""
+            if not any(sign in cell for cell in cells if is_value(cell[:1]) for sign in harder):
+                by_width[row.width] += sum(map(is_value, cells)) / len(cells)
+        scores[delimiter] = max(by_width.values(), default=0)
+    if mark == "," and not any('"' in line or ", " in line for line in lines) and scores[ONE_COLUMN]:
+        return ONE_COLUMN
+    best = max(scores, key=lambda delimiter: round(scores[delimiter], 6))
+    return ONE_COLUMN if best == SPACES and not any(len(line.split()) > 1 for line in lines) else best
+
+
+def _shape(rows: list[Row], delimiter: str) -> Shape:
+    _check_width(max((row.width for row in rows), default=0))
+    shares = [(row, sum(map(is_value, row.cells)) / sum(map(bool, row.cells))) for row in rows]
+    weights: dict[int, float] = defaultdict(float)
+    for row, share in shares:
+        weights[len(row.cells)] += share
+    if not any(weights.values()):
+        raise NoTable("There are no rows of numbers", "Check that this is the file with the measurements")
+    usual = max(weights, key=weights.__getitem__)
+    typical = [row for row, share in shares if share and len(row.cells) == usual]
+    counts = Counter(index for row in typical for index, cell in enumerate(row.cells) if is_value(cell))
+    valued = tuple(index for index in sorted(counts) if 2 * counts[index] >= _filled(typical, index))
+    if not valued:
+        raise NoTable("No column holds numbers", "Check that this is the file with the measurements")
+    # Rows that end early are a habit of the file if there are many, and a fault if there are few.
+    alike = [row for row, share in shares if share and is_value(row.cell(valued[0]))] or typical
+    lengths = sorted(len(row.cells) for row in alike)
+    required = min(valued[-1] + 1, lengths[len(lengths) // 5 + (len(lengths) > 2)])
+    if delimiter == SPACES:
+        required = valued[-1] + 1  # Nothing tells which of the cells is the missing one.
+    return Shape(delimiter, max(row.width for row in typical), valued, required)
+
+
+def _first_data_row(rows: list[Row], shape: Shape) -> int:
+    first = None
+    for index, row in enumerate(rows):
+        if shape.is_data(row) and not _numbers_the_columns(row, rows[:index][-1:], shape):
+            # A few rows of numbers with a header of another kind below them belong to the preamble.
+            below = next((i for i in range(index, min(index + 12, len(rows) - 1)) if shape.is_titles(rows[i])), None)
+            if below is None or not _heads_a_table(rows, below, index, shape):
+                first = index
+                break
+    if first is None:
+        first = next((index for index, row in enumerate(rows) if _is_damaged_data(row, shape)), None)
+    if first is None:
+        remedy = "Check that this is the file with the measurements, and remove long notes above the table"
+        raise NoTable(f"No table of numbers begins in the first {MAX_LINES_ABOVE:,} lines", remedy)
+    # A damaged first row must not pass for the header.
+    while first and _is_damaged_data(rows[first - 1], shape):
+        if _numbers_the_columns(rows[first - 1], rows[: first - 1][-1:], shape):
+            break
+        first -= 1
+    return first
+
+
+def _heads_a_table(rows: list[Row], titles: int, numbers: int, shape: Shape) -> bool:
+    if shape.width < 2 or shape.values_in(rows[titles]) or any(rows[titles].cells == r.cells for r in rows[:numbers]):
+        return False
+    preceded = any(shape.is_titles(row) and row.width == shape.width for row in rows[:numbers][-2:])
+    return not preceded and any(map(shape.is_data, rows[titles + 1 : titles + 4]))
+
+
+def _is_damaged_data(row: Row, shape: Shape) -> bool:
+    if all(find_unit(cell) or is_missing(cell) for cell in row.cells) or row.cells[0].endswith((":", "=")):
+        return False
+    numeric = sum(is_value(cell) or is_value(cell.strip("()-")) for cell in row.cells)
+    return len(row.cells) >= shape.required and 2 * numeric >= len(shape.valued)
+
+
+def _numbers_the_columns(row: Row, before: list[Row], shape: Shape) -> bool:
+    """A header such as ``Time,1,2,3`` or ``,0,1``."""
+    if row.width < 3 or is_value(row.cells[0]) or 0 not in shape.valued or any(map(shape.is_titles, before)):
+        return False
+    return any(row.cells[1 : row.width] == [str(n) for n in range(one, one + row.width - 1)] for one in (0, 1))
+
+
+def _end_of_data(text: str, start: int, shape: Shape) -> tuple[int, list[str]]:
+    """Where the footer begins, or a last line that was cut short."""
+    end = len(text.rstrip(" \t\n;,\x1a"))
+    end = len(text) if (line_end := text.find("\n", end)) < 0 else line_end
+    begin = end
+    for _ in range(_FOOTER_LINES):
+        begin = text.rfind("\n", 0, begin)
+        if begin < start:
+            break
+    begin = max(start, begin + 1)
+    lines = text[begin:end].split("\n")
+    rows = list(split_rows(lines, shape.delimiter, 0))
+    kept = len(rows)
+    while kept > 1 and _is_footer(rows[kept - 1], shape):
+        kept -= 1
+    if sum(shape.values_in(row) > 0 and len(row.cells) >= shape.required for row in rows[kept:]) > _MOST_SUMMARY_ROWS:
+        return end, []
+    cut = kept == len(rows) > 1 and end == len(text) and _is_cut(rows, shape)
+    kept -= cut
+    if kept == len(rows):
+        return end, []
+    stop = begin + sum(len(line) + 1 for line in lines[: rows[kept].line]) - 1
+    telling = [row for row in rows[kept:] if shape.values_in(row) or re.search(r"\d", row.excerpt())]
+    if not telling:
+        return stop, []
+    line, excerpt = text.count("\n", 0, begin) + 1 + telling[0].line, telling[0].excerpt()
+    if cut or is_value(telling[0].cells[0]):
+        return stop, [f"Line {line} ('{excerpt}') is cut short and was left out; the file may be incomplete."]
+    return stop, [f"From line {line} ('{excerpt}') on, the rows are not measurements and were left out."]
+
+
+def _is_footer(row: Row, shape: Shape) -> bool:
+    if len(row.cells) < shape.required or not shape.values_in(row):
+        return True
+    label = row.cells[0]
+    if 0 in shape.valued and label[:1].isalpha() and not is_missing(label):
+        return True
+    return any(_SUMMARY.fullmatch(fold(cell)) for cell in row.cells if cell[:1].isalpha())
+
+
+def _is_cut(rows: list[Row], shape: Shape) -> bool:
+    """Whether the last cell of a file that lacks its final line end has lost digits that all those above it have."""
+    index = len(rows[-1].cells) - 1
+    if index not in shape.valued:
+        return False
+    above = [parts[0] for row in rows[:-1] if (parts := split_number(row.cell(index)))]
+    last = split_number(rows[-1].cells[index])
+    if last is None:
+        return len(above) == len(rows) - 1
+    if len(above) < 20:
+        return False
+    if all("e" in digits.lower() for digits in above):
+        return _exponent_digits(last[0]) < min(map(_exponent_digits, above))
+    if "e" in last[0].lower():
+        return False
+    fewest = min(len(re.sub(r"^[^.,]*[.,]?", "", digits)) for digits in above)
+    return len(re.sub(r"^[^.,]*[.,]?", "", last[0])) < fewest
+
+
+def _exponent_digits(digits: str) -> int:
+    return len(digits.lower().partition("e")[2].lstrip("+-"))
