@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Array
+from models.arrays import GRAVITY, Array
 from models.errors import TimberlabError
 
 
@@ -60,3 +60,15 @@ def _resampled(values: Array, step_s: float, new_step_s: float) -> Array:
 def peak_velocity(acceleration: Array, time_step_s: float) -> float:
     """PGV in m/s, by integration from rest. The record must be baseline-corrected."""
     return float(np.abs(np.cumsum(acceleration[1:] + acceleration[:-1])).max() * time_step_s / 2)
+
+
+def arias_intensity(acceleration: Array, time_step_s: float) -> float:
+    """π/(2g)·∫a² dt, m/s."""
+    return math.pi / (2 * GRAVITY) * float(acceleration @ acceleration) * time_step_s
+
+
+def significant_duration(acceleration: Array, time_step_s: float) -> float:
+    """The time in which the Arias intensity grows from 5 % to 95 % of its total, s."""
+    energy = np.cumsum(acceleration**2)
+    start, stop = np.searchsorted(energy, np.array([0.05, 0.95]) * energy[-1])
+    return float(stop - start) * time_step_s

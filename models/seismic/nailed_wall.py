@@ -125,6 +125,11 @@ def push_wall(layout: NailingLayout, nail: Law, max_drift: float) -> NailedPusho
     return NailedPushover(displacement, force, panel_shear, largest_slip, nails)
 
 
+def bending_flexibility(layout: NailingLayout, end_stud_rigidity: float) -> float:
+    """Top displacement for a unit force, from the stretch of the two end studs, each of axial rigidity E·A."""
+    return 2 * layout.height**3 / (3 * end_stud_rigidity * layout.length**2)
+
+
 class _PanelState:
     """One panel. Under a given drift of the frame, each finds its equilibrium alone."""
 

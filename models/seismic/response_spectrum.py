@@ -45,7 +45,12 @@ def spectral_acceleration(pair: GroundMotionPair, period_s: float, damping: floa
 
 def average_spectral_acceleration(pair: GroundMotionPair, period_s: float, damping: float = 0.05) -> float:
     """Sa_avg in m/s²: the geometric mean over both components and evenly spaced periods from 0.2 T to 3 T."""
-    return _geometric_mean(pair, period_s * np.linspace(*AVERAGE_RANGE, _AVERAGE_POINTS), damping)
+    return _geometric_mean(pair, average_periods(period_s), damping)
+
+
+def average_periods(period_s: float) -> Array:
+    """The periods over which Sa_avg is taken."""
+    return period_s * np.linspace(*AVERAGE_RANGE, _AVERAGE_POINTS)
 
 
 def _geometric_mean(pair: GroundMotionPair, periods_s: Array, damping: float) -> float:

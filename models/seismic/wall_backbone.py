@@ -1,9 +1,18 @@
 """The four-point backbone of a nail or a sheathed wall: elastic limit, peak, ultimate point, and zero strength."""
 
+import numpy as np
 from scipy.optimize import brentq
 
 from models.errors import TimberlabError
-from models.hysteresis.bilinearisation import ULTIMATE_FORCE_RATIO, Envelope, YieldPoint, eeep
+from models.hysteresis.bilinearisation import (
+    ULTIMATE_FORCE_RATIO,
+    Envelope,
+    YieldPoint,
+    eeep,
+    elastic_stiffness,
+    has_yielded,
+    ultimate_point,
+)
 
 Point = tuple[float, float]
 Backbone = tuple[Point, Point, Point, Point]
@@ -45,6 +54,24 @@ def backbone_at_equal_energy(
     limit = (2 * rising_area - force * displacement) / (displacement - force / stiffness)
     limit = min(max(limit, _ELASTIC_SHARES[0] * force), _ELASTIC_SHARES[1] * force)
     return (limit / stiffness, limit), peak, *_fall(force, ultimate, zero_strength_ratio)
+
+
+def backbone_of_curve(curve: Envelope, zero_strength_ratio: float = ZERO_STRENGTH_RATIO) -> Backbone:
+    """The backbone with the curve's elastic line, peak, ultimate point and energy, and so with its EEEP curve.
+
+    A curve that never loses a fifth of its strength is assumed to peak where it ends.
+    """
+    if not has_yielded(curve):
+        raise TimberlabError("The wall does not yield", "Use a nail law that yields, or raise max_drift")
+    end, force = ultimate_point(curve), curve.peak_force
+    kept = curve.up_to(end.displacement)
+    area = float(np.trapezoid(kept.force, kept.displacement))
+    if end.reached:  # A sheer drop is given a slope, since a backbone has one force at each displacement.
+        peak, ultimate = min(curve.peak_displacement, 0.99 * end.displacement), end.displacement
+    else:
+        peak, ultimate = end.displacement, end.displacement / PEAK_SHARE
+        area += (1 + ULTIMATE_FORCE_RATIO) / 2 * force * (ultimate - peak)
+    return backbone_at_equal_energy(elastic_stiffness(curve), (peak, force), ultimate, area, zero_strength_ratio)
 
 
 def _fall(peak_force: float, ultimate: float, zero_strength_ratio: float) -> tuple[Point, Point]:

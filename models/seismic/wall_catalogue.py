@@ -9,6 +9,7 @@ from functools import cache
 
 from models.errors import TimberlabError
 from models.hysteresis.pivot import Pivot
+from models.seismic.nailed_wall import NailingLayout
 from models.seismic.wall_backbone import (
     PEAK_SHARE,
     ZERO_STRENGTH_RATIO,
@@ -94,6 +95,21 @@ def catalogue_nail(strength: float, ductility: int, zero_strength_ratio: float =
     area = stiffness * yield_slip * (ultimate - yield_slip / 2)
     points = backbone_at_equal_energy(stiffness, (PEAK_SHARE * ultimate, strength), ultimate, area, zero_strength_ratio)
     return Pivot(points, PIVOT_ALPHA, PIVOT_BETA)
+
+
+def catalogue_layout(nail_spacing: float, sheathed_sides: int) -> NailingLayout:
+    """The source does not print its panels. Ours are full-height sheets of 1250 mm, and the strip that remains."""
+    return NailingLayout(
+        panel_widths=(1.25, 1.25, 0.45),
+        panel_heights=(CATALOGUE_LENGTH_M,),
+        sides=sheathed_sides,
+        thickness=0.015,
+        shear_modulus=1080e6,
+        stud_spacing=0.625,
+        edge_spacing=nail_spacing,
+        field_spacing=2 * nail_spacing,
+        edge_distance=0.01,
+    )
 
 
 def _check_ductility(ductility: int) -> None:
