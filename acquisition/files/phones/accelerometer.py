@@ -98,7 +98,9 @@ def _accelerometer(recording: Recording, unit: str | None, choice: str | int | N
         raise TimberlabError(cause, "Put the unit in its heading, as in 'time (ms)'")
     mean = values.mean(axis=0)
     warnings += _check_against_gravity(mean, first, unit)
-    includes_gravity = bool(np.linalg.norm(mean) > 0.5 * GRAVITY)
+    includes_gravity = bool(np.linalg.norm(mean) > 0.5 * GRAVITY) or _holds_gravity(values, GRAVITY)
+    if includes_gravity and len(mean) == 3 and np.linalg.norm(mean) < 0.9 * GRAVITY:
+        warnings.append("Gravity changes direction in this recording: the phone was turned or carried.")
     return PhoneRecording(
         times=times,
         acceleration=values,
@@ -162,9 +164,14 @@ def unit_shown_by_gravity(group: list[Channel]) -> str | None:
     values = values[np.isfinite(values).all(axis=1)]
     if not len(values):
         return None
-    size = float(np.median(np.linalg.norm(values, axis=1)))
-    steady = np.linalg.norm(values.mean(axis=0)) > 0.7 * size
-    return next((unit for unit, one in (("g", 1), ("m/s²", GRAVITY)) if steady and abs(size / one - 1) < 0.06), None)
+    return next((unit for unit, one in (("g", 1), ("m/s²", GRAVITY)) if _holds_gravity(values, one)), None)
+
+
+def _holds_gravity(values: Array, gravity: float) -> bool:
+    """At rest the mean has gravity's size. A phone that is turned keeps that size only sample by sample."""
+    near = np.abs(np.linalg.norm(values, axis=1) / gravity - 1) < 0.06
+    turned = values.shape[1] == 3 and near.mean() > 0.4
+    return bool(turned or abs(np.linalg.norm(values.mean(axis=0)) / gravity - 1) < 0.06)
 
 
 def shown_unit_warning(unit: str) -> str:

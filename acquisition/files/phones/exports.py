@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from acquisition.files.access import existing_file
-from acquisition.files.names import axis_of, fold
+from acquisition.files.names import axis_of, fold, quantity_of
 from acquisition.files.options import ReadOptions
 from acquisition.files.phones.accelerometer import accelerometer_of, sensors, shown_unit_warning, unit_shown_by_gravity
 from acquisition.files.phones.stamps import TimeFault
@@ -37,12 +37,12 @@ _SENSOR_SHEET = re.compile(r"raw ?data|rohdaten|.*(acceler|aceler|beschleunigung
 _ABOUT_TIME, _ABOUT_DEVICE = ("meta time", "metadata time"), ("meta device", "metadata device", "metadata")
 
 
-def app_of(table: Table) -> str | None:
-    """The app that writes such headings, if any."""
+def _app_of(table: Table) -> str:
+    """The app that writes such headings, or empty text."""
     names = {fold(column.name).replace(" ", "") for column in table.columns}
     if {"secondselapsed", "x", "y", "z"} <= names:
         return "Sensor Logger"
-    if "accelerometerx" in names and (names & {"timesincestart", "linearaccelerationx", "gravityx"}):
+    if "timesincestart" in names or any(column.name == "ACCELEROMETER X" for column in table.columns):
         return "AndroSensor"
     toolbox = names & {"gfx", "ax", "wx", "bx"}
     if "time" in names and ("gfx" in names or {"ax", "at"} <= names or {"ax", "wx"} <= names):
@@ -50,7 +50,14 @@ def app_of(table: Table) -> str | None:
     if {"time", "xaxis", "yaxis", "zaxis"} <= names:
         return "iNVH"
     axes = [column for column in table.columns if axis_of(column.name) and column.unit.lower() == "m/s^2"]
-    return "phyphox" if len(axes) == 3 and table.columns[0].unit.lower() == "s" else None
+    return "phyphox" if len(axes) == 3 and table.columns[0].unit.lower() == "s" else ""
+
+
+def _is_phone_like(table: Table) -> bool:
+    """Three axes, and nothing that belongs to a test rig."""
+    quantities = {quantity_of(column.name, column.unit) for column in table.columns}
+    axes = {axis_of(column.name) for column in table.columns}
+    return {"x", "y", "z"} <= axes and "time" in quantities and not quantities & {"force", "displacement"}
 
 
 def sensor_tables(sheets: Sequence[Sheet], file: Path, options: ReadOptions) -> list[Table]:
@@ -62,28 +69,35 @@ def sensor_tables(sheets: Sequence[Sheet], file: Path, options: ReadOptions) -> 
                 tables.append(parse_table(sheet, file, options))
             except NoTable:
                 continue
-    if not any(app_of(table) for table in tables) or len({_stem(table.sheet) for table in tables}) < len(tables):
+    known = any(_app_of(table) for table in tables) or any(_role(sheet.name) in _ABOUT_TIME for sheet in sheets)
+    if not known or len({_stem(table.sheet) for table in tables}) < len(tables):
         return []
     return sorted(tables, key=lambda table: (not re.match("acc|raw", fold(_stem(table.sheet))), len(table.sheet)))
 
 
-def phone_recording(tables: Sequence[Table], sheets: Sequence[Sheet]) -> TableRecording:
-    """All sensors on one clock, with the gaps and the refusals of the accelerometer."""
-    app = next(filter(None, map(app_of, tables)))
+def recording_of_tables(tables: Sequence[Table], sheets: Sequence[Sheet], format_name: str) -> TableRecording:
+    """A phone's tables get its app's units, one clock, and the gaps and refusals of the accelerometer.
+
+    Any other table is taken as it stands.
+    """
+    file = tables[0].path
+    about = {_role(sheet.name): sheet for sheet in (sheets if tables[0].sheet else _beside(file))}
+    events = next((about[role] for role in _ABOUT_TIME if role in about), None)
+    app = next(filter(None, map(_app_of, tables)), "phyphox" if events else "")
+    if not app and not _is_phone_like(tables[0]):
+        return table_recording(tables[0], format_name)
     parts = [_sensor(table, app, several=len(tables) > 1) for table in tables]
+    model = next((_model(about[role]) for role in _ABOUT_DEVICE if role in about), "")
     recording = replace(
         parts[0],
+        format=f"{app.partition(',')[0]} export" if app else format_name,
         channels=tuple(channel for part in parts for channel in part.channels),
         origins={name: origin for part in parts for name, origin in part.origins.items()},
         warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        notes={**parts[0].notes, **{key: text for key, text in (("app", app), ("phone", model)) if text}},
         gaps=(),
     )
-    file = tables[0].path
-    about = {*_ABOUT_TIME, *_ABOUT_DEVICE}
-    sheets = [sheet for sheet in sheets if _role(sheet.name) in about] if tables[0].sheet else _beside(file)
-    model = next((_model(sheet) for sheet in sheets if _role(sheet.name) in _ABOUT_DEVICE), "")
-    recording = replace(recording, notes={**recording.notes, "app": app} | ({"phone": model} if model else {}))
-    if app == "phyphox" and (events := next((sheet for sheet in sheets if _role(sheet.name) in _ABOUT_TIME), None)):
+    if events:
         recording = _restore_pauses(recording, parse_table(events, file, {}))
     return _with_accelerometer_checks(recording)
 
@@ -126,7 +140,7 @@ def _sensor(table: Table, app: str, *, several: bool) -> TableRecording:
         columns.append(
             replace(column, unit=unit, name=f"{_sensor_word(sensor)} {column.name}" if named else column.name)
         )
-    recording = table_recording(replace(table, columns=tuple(columns)), app.partition(",")[0], seconds_implied=True)
+    recording = table_recording(replace(table, columns=tuple(columns)), app, seconds_implied=bool(app))
     for group in sensors(recording).values():
         if shown := unit_shown_by_gravity(group):
             unit, calibration = in_si(shown)

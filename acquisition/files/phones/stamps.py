@@ -10,6 +10,7 @@ from models.errors import TimberlabError
 
 _FINE_ROUNDING_S = 0.005
 _LONGEST_HOLD = 12
+_BURST_SAMPLES = 32
 
 
 class TimeFault(TimberlabError):
@@ -47,7 +48,7 @@ def true_samples(times: Array, values: Array, *, holds: bool, place: Callable[[i
         warnings.append(f"{late.sum()} samples out of order were left out, the first at {place(rows[late.argmax()])}.")
         rows = rows[~late]
     _need_samples(len(np.unique(times[rows])))
-    return Stamped(_spread_ties(times[rows]), values[rows], warnings)
+    return Stamped(_spread_ties(_undo_bursts(times[rows], warnings)), values[rows], warnings)
 
 
 def _need_samples(count: int) -> None:
@@ -93,6 +94,27 @@ def _check_resolution(times: Array, place: Callable[[int], str]) -> None:
             f"{times[first[worst]]:.6g} s, as happens when a spreadsheet saves the file again"
         )
         raise TimeFault(cause, "Use the app's original export", place=place(first[worst]))
+
+
+def _undo_bursts(times: Array, warnings: list[str]) -> Array:
+    """Some apps stamp a sample when it arrives, so a stall is followed by a burst although nothing was lost.
+
+    A sample can be late but never early. Each is put back to the latest time from which the samples after it could
+    still have followed at the sensor's steady rate.
+    """
+    if len(times) < 4 * _BURST_SAMPLES:
+        return times
+    period = np.median(times[2 * _BURST_SAMPLES :] - times[: -2 * _BURST_SAMPLES]) / (2 * _BURST_SAMPLES)
+    if np.mean(np.diff(times) < 0.3 * period) < 0.1:
+        return times
+    steady = np.arange(len(times)) * period
+    delay = np.pad(times - steady, (0, _BURST_SAMPLES - 1), mode="edge")
+    earliest = np.lib.stride_tricks.sliding_window_view(delay, _BURST_SAMPLES).min(axis=1) + steady
+    warnings.append(
+        f"The app stamped samples in bursts, up to {1e3 * (times - earliest).max():.0f} ms late; "
+        f"they were put back on the sensor's steady {1 / period:.0f} Hz."
+    )
+    return np.maximum.accumulate(earliest)
 
 
 def _spread_ties(times: Array) -> Array:

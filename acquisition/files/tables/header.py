@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from acquisition.files.names import quantity_of, split_heading
 from acquisition.files.tables.cells import SPACES, Row, is_missing, is_value
@@ -45,7 +46,9 @@ def read_header(layout: Layout) -> Header:
         units.append(next(iter([*known.values(), *stated]), ""))
         names.append(heading if unit and units[-1] != unit and not find_unit(unit) else name)
     used = [row for row in (names_row, units_row) if row]
-    return Header(headings, _distinct(names, headings), units, _notes([r for r in rows if r not in used]), warnings)
+    return Header(
+        headings, distinct_names(names, headings), units, _notes([r for r in rows if r not in used]), warnings
+    )
 
 
 def _tidy(row: Row, shape: Shape) -> Row:
@@ -76,7 +79,7 @@ def _header_rows(rows: list[Row], shape: Shape) -> tuple[Row | None, Row | None]
         return last, before
     if not _names_quantities(last):
         # Some loggers go on after the names and units, with a row for each setting of the channels.
-        for names, units in reversed(list(zip(titled, titled[1:], strict=False))):
+        for names, units in reversed(list(pairwise(titled))):
             if _unit_share(units) > 0.5 and units.width >= shape.width and names.line == units.line - 1:
                 return names, units
     return last, None
@@ -116,7 +119,7 @@ def _check_width(names: Row | None, rows: list[Row], layout: Layout) -> list[str
     return [f"{cause}; the names were given to the first columns."]
 
 
-def _distinct(names: list[str], headings: list[str]) -> list[str]:
+def distinct_names(names: list[str], headings: list[str]) -> list[str]:
     counts = Counter(names)
     names = [heading if counts[name] > 1 and name else name for name, heading in zip(names, headings, strict=True)]
     counts = Counter(names)

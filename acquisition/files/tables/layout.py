@@ -93,7 +93,7 @@ def find_layout(text: str, mark: str | None, delimiter: str | None = None) -> La
     top = list(split_rows(head, delimiter))
     first = _first_data_row(top, shape)
     start = sum(len(line) + 1 for line in head[: top[first].line - 1])
-    stop, warnings = _end_of_data(text, start, shape)
+    stop, warnings = end_of_data(text, start, shape)
     later = [row for row in rows if row.line > top[first : first + 20][-1].line]
     sample = [top[first], *(row for row in top[first + 1 : first + 20] + later if shape.values_in(row) > 0)]
     clocks = tuple(i for i in shape.valued if 2 * sum(is_clock(row.cell(i)) for row in sample) > _filled(sample, i))
@@ -223,7 +223,7 @@ def _numbers_the_columns(row: Row, before: list[Row], shape: Shape) -> bool:
     return any(row.cells[1 : row.width] == [str(n) for n in range(one, one + row.width - 1)] for one in (0, 1))
 
 
-def _end_of_data(text: str, start: int, shape: Shape) -> tuple[int, list[str]]:
+def end_of_data(text: str, start: int, shape: Shape) -> tuple[int, list[str]]:
     """Where the footer begins, or a last line that was cut short."""
     end = len(text.rstrip(" \t\n;,\x1a"))
     end = len(text) if (line_end := text.find("\n", end)) < 0 else line_end

@@ -100,7 +100,7 @@ def _check_extent(archive: zipfile.ZipFile, file: Path) -> None:
                 rows = max([rows, *map(int, {row for _, row in cells})])
                 columns = max([columns, *map(_column_number, {letters for letters, _ in cells})])
                 if rows * columns > MAX_SHEET_CELLS:
-                    cause = f"A sheet spans {rows:,} rows and {columns:,} columns, over the limit of {MAX_SHEET_CELLS:,} cells"
+                    cause = f"A sheet spans {rows:,} by {columns:,} cells, over the limit of {MAX_SHEET_CELLS:,}"
                     raise TimberlabError(cause, "Delete stray cells, or save the table as CSV", file=file)
 
 
