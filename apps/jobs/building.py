@@ -1,7 +1,7 @@
 """Reading a building file of any structural system.
 
-To add a system, write a module with ``SCHEMA`` (derived from ``BuildingFile``) and ``assemble(file, path) -> Assembly``,
-and name it in ``SYSTEMS``.
+To add a system, write a module with ``SCHEMA`` (derived from ``BuildingFile``) and
+``assemble(file, path) -> Assembly``, and name it in ``SYSTEMS``.
 """
 
 import importlib

@@ -68,7 +68,7 @@ def storey_drifts(storeys: Sequence[Storey]) -> list[Drift]:
 
 
 def leaning_weights(storeys: Sequence[Storey]) -> list[PDelta]:
-    """P-delta in sway and twist, with the weight above each storey spread as its mass is (Wilson and Habibullah 1987)."""
+    """P-delta in sway and twist, with the weight above a storey spread as its mass (Wilson and Habibullah 1987)."""
     terms = []
     for index, storey in enumerate(storeys):
         above = storeys[index:]
