@@ -7,7 +7,15 @@ from typing import Literal, get_args
 import numpy as np
 
 from calibration.cyclic.history import History, work_steps
-from calibration.cyclic.outliers import Mask, find_dropouts, find_jumps, find_spikes, usual_range
+from calibration.cyclic.outliers import (
+    LONGEST_SPIKE,
+    Mask,
+    find_dropouts,
+    find_jumps,
+    find_spikes,
+    find_stuck,
+    usual_range,
+)
 from calibration.cyclic.reversals import Indices, noise_level
 from models.arrays import Array
 from models.errors import TimberlabError
@@ -29,6 +37,8 @@ class Cleaned:
     history: History
     kept: Indices
     """The place of each of the history's samples among those given, to take other channels at the same instants."""
+    largest_force: float
+    """As a magnitude, counting also what was measured after the displacement's last sample."""
     warnings: tuple[str, ...]
 
 
@@ -42,31 +52,38 @@ def clean(
     if zero not in get_args(Zero):
         raise TimberlabError(f"--zero is '{zero}'", f"Choose one of {', '.join(get_args(Zero))}")
     present = np.isfinite(displacement) & np.isfinite(force)
-    warnings = [] if present.all() else [f"{_samples(~present)} no force or no displacement, and left out."]
-    kept = np.flatnonzero(present)
+    kept, warnings = np.flatnonzero(present), []
     if len(kept) < 2:
         raise TimberlabError("There are fewer than two samples with both a force and a displacement", _CHECK_COLUMNS)
-    if despike:
-        for fault, finder in _FAULTS:
-            for name, values in (("displacement", displacement), ("force", force)):
-                if (found := finder(values[kept])).any():
-                    wild = np.zeros(len(force), dtype=bool)
-                    wild[kept[found]] = True
-                    warnings.append(f"{_samples(wild)} {fault} in the {name}, and left out; --keep-spikes keeps them.")
-                    kept = kept[~found]
+    if not present.all():
+        warnings.append(f"Left out for want of a force or a displacement: {_listed(np.flatnonzero(~present))}.")
+    _check_bounded(displacement[kept], force[kept])
+    for fault, finder in _FAULTS if despike else ():
+        if (found := finder(displacement[kept], force[kept])).any() and len(kept) - found.sum() >= 2:
+            warnings.append(f"Left out as {fault}: {_listed(kept[found])}. --keep-spikes keeps them.")
+            kept = kept[~found]
     d, f = displacement[kept], force[kept]
     _check_sizes(d, f)
     history = History.of(d, f, _breaks(d, kept, after_gaps))
     _check_signal(history)
     if history.breaks:
         warnings.append(
-            f"The specimen moved during {len(history.breaks)} gap(s) in the data, the first before sample "
-            f"{kept[history.breaks[0]] + 1}. The work done in a gap is unknown: the total energy leaves it out, a cycle "
-            "with a gap has no energy, and a peak may have been missed."
+            f"The data have {len(history.breaks)} gap(s) in which the specimen may have moved far, the first before "
+            f"sample {kept[history.breaks[0]] + 1}. The work done there is unknown: the total energy leaves it out, a "
+            "cycle with a gap has no energy, and a peak may have been missed."
         )
-    warnings += _faulty_stretches(history, kept)
     history, corrections = corrected(history, zero)
-    return Cleaned(history, kept, (*warnings, *corrections))
+    if history.kind != "envelope" and len(jumps := np.setdiff1d(find_jumps(d, 0.05), history.breaks)):
+        warnings.append(
+            f"The displacement jumps by {1e3 * (d[jumps[0]] - d[jumps[0] - 1]):.3g} mm at sample {kept[jumps[0]] + 1} "
+            f"({len(jumps)} such jump(s)). Unless the specimen broke there, a transducer slipped or rows are missing, "
+            "and the results are affected."
+        )
+    largest = float(np.abs(history.force).max())
+    if (beyond := _largest_force_after(np.r_[f[-1], force[present.nonzero()[0][-1] + 1 :]], history)) > 1.01 * largest:
+        largest = beyond
+        warnings.append(f"The displacement ends before the force reaches its peak of {largest / 1e3:.4g} kN.")
+    return Cleaned(history, kept, largest, (*warnings, *corrections))
 
 
 def corrected(history: History, zero: Zero = "auto") -> tuple[History, list[str]]:
@@ -85,7 +102,8 @@ def corrected(history: History, zero: Zero = "auto") -> tuple[History, list[str]
     _check_sense_of_loops(history)
     if zero == "none" or (zero == "auto" and history.kind == "envelope"):
         return history, warnings
-    d0, f0 = _start(history)
+    rest = samples_at_rest(history)
+    d0, f0 = float(np.median(history.displacement[:rest])), float(np.median(history.force[:rest]))
     if zero == "auto":
         d0, f0, doubt = _offsets(history, d0, f0)
         warnings += doubt
@@ -103,16 +121,38 @@ def corrected(history: History, zero: Zero = "auto") -> tuple[History, list[str]
     return history, warnings
 
 
-_FAULTS: tuple[tuple[str, Callable[[Array], Mask]], ...] = (
-    ("drop-outs", find_dropouts),
-    ("spikes", lambda values: find_spikes(values, usual_range(values))),
+def samples_at_rest(history: History) -> int:
+    """How many samples at the start were taken before anything moved; at least one."""
+    d, f = history.displacement, history.force
+    moved = (np.abs(d - d[0]) > 4 * history.noise) | (np.abs(f - f[0]) > 4 * noise_level(f))
+    return max(int(moved.argmax()) // 2, 1)
+
+
+_FAULTS: tuple[tuple[str, Callable[[Array, Array], Mask]], ...] = (
+    ("drop-outs of the displacement", lambda d, _: find_dropouts(d)),
+    ("drop-outs of the force", lambda _, f: find_dropouts(f)),
+    ("spikes in the displacement", lambda d, _: find_spikes(d, usual_range(d))),
+    ("spikes in the force", lambda _, f: find_spikes(f, usual_range(f))),
+    ("a force that is stuck while the specimen moves", find_stuck),
 )
 
 
-def _samples(mask: Mask) -> str:
-    at = np.flatnonzero(mask) + 1
-    listed = ", ".join(map(str, at[:4])) + (", …" if len(at) > 4 else "")
-    return f"{len(at):,} of {len(mask):,} samples (number {listed}) were found with"
+def _largest_force_after(later: Array, history: History) -> float:
+    """``later`` is the force as read, from the history's last sample on."""
+    later = later[np.isfinite(later)]
+    sound = later[~(find_dropouts(later) | find_spikes(later, float(np.ptp(history.force))))]
+    return abs(float(history.force[-1])) + float((np.sign(later[0]) * (sound - later[0])).max(initial=0))
+
+
+def _listed(at: Indices) -> str:
+    first = ", ".join(str(index + 1) for index in at[:4])
+    return f"sample {first}" if len(at) == 1 else f"{len(at):,} samples (numbers {first}{', …' * (len(at) > 4)})"
+
+
+def _check_bounded(d: Array, f: Array) -> None:
+    # An instrument's mark for an overload, 9.9e37, is left for the search for drop-outs; squares of more overflow.
+    if max(np.abs(d).max(), np.abs(f).max()) > 1e100:
+        raise TimberlabError("The file holds numbers too large for any test", _CHECK_COLUMNS)
 
 
 def _check_sizes(d: Array, f: Array) -> None:
@@ -138,39 +178,16 @@ def _check_signal(history: History) -> None:
 def _breaks(d: Array, kept: Indices, after_gaps: Indices | None) -> tuple[int, ...]:
     """The gaps that a straight line cannot stand in for: the specimen moved far, or had the time to go and return."""
     steps, missing = np.abs(np.diff(d)), np.diff(kept) - 1
-    holes = missing > 0
+    # Where only every so many rows hold both values, that is the rate of sampling and no gap.
+    spacing = float(np.median(missing)) + 1
+    holes = missing > (LONGEST_SPIKE + 1) * spacing - 1
     if after_gaps is not None:
         places = np.searchsorted(kept, after_gaps) - 1
         holes[places[(places >= 0) & (places < len(holes))]] = True
     if holes.all() or not holes.any():
         return ()
-    pace = float(steps[~holes].mean())
-    far = np.maximum(steps, missing * pace) > max(0.02 * np.ptp(d), 6 * pace)
-    return tuple((np.flatnonzero(holes & far) + 1).tolist())
-
-
-def _faulty_stretches(history: History, kept: Indices) -> list[str]:
-    d, f, warnings = history.displacement, history.force, []
-    if history.kind != "envelope" and len(jumps := np.setdiff1d(find_jumps(d, 0.05), history.breaks)):
-        warnings.append(
-            f"The displacement jumps by {1e3 * (d[jumps[0]] - d[jumps[0] - 1]):.3g} mm at sample {kept[jumps[0]] + 1}"
-            f" ({len(jumps)} such jump(s)). Unless the specimen broke there, a transducer slipped or rows are missing, "
-            "and the results are affected."
-        )
-    changes = np.r_[0, np.flatnonzero(np.diff(f)) + 1]
-    ends = np.intersect1d(find_jumps(f, 0.1), changes[1:][np.diff(changes) >= 10])
-    for start, end in zip(changes[np.searchsorted(changes, ends) - 1], ends, strict=True):
-        # A plastic plateau also ends abruptly, but only where the displacement turns.
-        moves = np.diff(d[start : end + 1])
-        if np.ptp(d[start:end]) > 0.05 * np.ptp(d) and (
-            f[start] * (d[end - 1] - d[start]) < 0 or moves[-1] * moves[-2] > 0
-        ):
-            warnings.append(
-                f"The force is stuck at {f[start] / 1e3:.4g} kN from sample {kept[start] + 1} to {kept[end - 1] + 1} "
-                "while the specimen moves. The energy and the damping there are wrong."
-            )
-            break
-    return warnings
+    pace = float(steps[~holes].mean()) / spacing
+    return tuple((np.flatnonzero(holes & (np.maximum(steps, missing * pace) > 0.02 * np.ptp(d))) + 1).tolist())
 
 
 def _opposed(history: History) -> bool:
@@ -195,14 +212,6 @@ def _check_sense_of_loops(history: History) -> None:
 def _stride(values: Array) -> int:
     """Of a dense record every so many samples are enough, and their noise adds less to the path."""
     return 1 + len(values) // 20_000
-
-
-def _start(history: History) -> tuple[float, float]:
-    """The displacement and force at rest: the median of the samples before either has begun to move."""
-    d, f = history.displacement, history.force
-    moved = (np.abs(d - d[0]) > 4 * history.noise) | (np.abs(f - f[0]) > 4 * noise_level(f))
-    count = max(int(moved.argmax()) // 2, 1)
-    return float(np.median(d[:count])), float(np.median(f[:count]))
 
 
 def _offsets(history: History, d0: float, f0: float) -> tuple[float, float, list[str]]:

@@ -8,10 +8,12 @@ from calibration.cyclic.history import Excursion, History
 from models.arrays import Array
 from models.hysteresis.bilinearisation import Envelope
 
-LONG_PUSH = 4.0
+LONG_PUSH = 3.0
 """Protocols about double the amplitude. An excursion that goes further than this many times the earlier extreme is a
 push into new ground, and the envelope follows it, since two points would cut its corner. So does a first excursion
 that already reaches half the peak force."""
+HELD = 0.01
+"""Within this share of its amplitude an excursion has arrived. What the force loses there is relaxation in the hold."""
 CURVE_POINTS = 1000
 """A denser curve is averaged over this many equal stretches of displacement, so that noise does not decide a crossing."""
 
@@ -42,16 +44,15 @@ def first_envelope(history: History, sign: int) -> Envelope | None:
         own = own if len(own) == 0 or d[own[0]] <= d[own[-1]] else own[::-1]
         return _envelope([_curve(d[own], f[own])] if len(own) and d.max() > 0.04 * np.ptp(d) else [])
     pieces: list[tuple[Array, Array]] = []
-    earlier, monotonic = 0.0, history.kind == "monotonic"
+    earlier, peak, monotonic = 0.0, int(f.argmax()), history.kind == "monotonic"
     for excursion in (each for each in history.excursions if each.sign == sign):
         if (excursion.repeat == 1 or (monotonic and excursion.repeat)) and d[excursion.turn] > earlier:
             span = slice(_passes(d, excursion, earlier), excursion.turn + 1)
-            long_push = d[excursion.turn] > LONG_PUSH * earlier if pieces else f[span].max() > 0.5 * f.max()
+            long_push = d[excursion.turn] > LONG_PUSH * earlier if pieces else f[span].max() > 0.5 * f[peak]
             if monotonic or long_push:
                 pieces.append(_curve(np.maximum(d[span], earlier), f[span]))
             elif not (pieces and _still_reloading(d, f, excursion, pieces[-1][1][-1])):
-                points = sorted({strongest_beyond(d, f, excursion, earlier), excursion.turn})
-                pieces.append((d[points], f[points]))
+                pieces.append(_corner(d, f, excursion, earlier, peak))
         earlier = max(earlier, float(d[excursion.turn]))
     return _envelope(pieces)
 
@@ -59,13 +60,12 @@ def first_envelope(history: History, sign: int) -> Envelope | None:
 def repeat_envelope(history: History, sign: int, cycle: int) -> Envelope | None:
     """The envelope of the second or third cycles; None if no amplitude was repeated so often."""
     d, f = sign * history.displacement, sign * history.force
-    pieces, earlier, amplitude = [], 0.0, 0.0
+    pieces, earlier, amplitude, peak = [], 0.0, 0.0, int(f.argmax())
     for excursion in (each for each in history.excursions if each.sign == sign):
         if excursion.repeat == 1:
             earlier, amplitude = amplitude, float(d[excursion.turn])
         elif excursion.repeat == cycle:
-            points = sorted({strongest_beyond(d, f, excursion, earlier), excursion.turn})
-            pieces.append((d[points], f[points]))
+            pieces.append(_corner(d, f, excursion, earlier, peak))
     return _envelope(pieces)
 
 
@@ -89,7 +89,14 @@ def strongest_beyond(d: Array, f: Array, excursion: Excursion, earlier: float) -
 
 def at_amplitude(d: Array, f: Array, excursion: Excursion, noise: float) -> int:
     """The sample that gives the force at the turning point: noise may put the extreme in a hold, or past the turn."""
-    return strongest_beyond(d, f, excursion, float(d[excursion.turn]) - 4 * noise)
+    return strongest_beyond(d, f, excursion, float(d[excursion.turn] - max(4 * noise, HELD * d[excursion.turn])))
+
+
+def _corner(d: Array, f: Array, excursion: Excursion, earlier: float, peak: int) -> tuple[Array, Array]:
+    strongest = strongest_beyond(d, f, excursion, earlier)
+    held = excursion.turn < peak and d[strongest] >= (1 - HELD) * d[excursion.turn]
+    points = [strongest] if held else sorted({strongest, excursion.turn})
+    return d[points], f[points]
 
 
 def _still_reloading(d: Array, f: Array, excursion: Excursion, last_force: float) -> bool:

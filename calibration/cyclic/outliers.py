@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.cyclic.reversals import Indices, noise_level
+from calibration.cyclic.reversals import Indices, noise_level, resolution
 from models.arrays import Array
 
 Mask = NDArray[np.bool_]
@@ -30,7 +30,7 @@ def find_spikes(values: Array, span: float) -> Mask:
     if len(values) < 4 * _NEIGHBOURS:
         return spikes
     steps = np.diff(values)
-    least = max(0.01 * span, 10 * noise_level(values))
+    least = max(0.02 * span, 10 * noise_level(values), 3.5 * resolution(values))
     jumps = np.flatnonzero(np.abs(steps) > least)
     sizes = np.pad(np.abs(steps), _NEIGHBOURS, mode="reflect")
     around = np.arange(_NEIGHBOURS)
@@ -78,6 +78,18 @@ def find_dropouts(values: Array) -> Mask:
     for run in runs[wild[runs] | (inside & abrupt)]:
         dropped[starts[run] : stops[run]] = True
     return dropped
+
+
+def find_stuck(displacement: Array, force: Array) -> Mask:
+    """Runs in which the force stays the same to the last digit while the specimen moves, and then jumps."""
+    stuck = np.zeros(len(force), dtype=bool)
+    changes, span = np.r_[0, np.flatnonzero(np.diff(force)) + 1], np.ptp(displacement)
+    ends = np.intersect1d(find_jumps(force, 0.1), changes[1:][np.diff(changes) >= 10])
+    for start, end in zip(changes[np.searchsorted(changes, ends) - 1], ends, strict=True):
+        # A plastic or friction plateau also ends abruptly, but its force always resists the movement.
+        pulled = np.sign(force[start]) * displacement[start:end]
+        stuck[start:end] = (np.maximum.accumulate(pulled) - pulled).max() > 0.05 * span
+    return stuck
 
 
 def find_jumps(values: Array, share: float) -> Indices:

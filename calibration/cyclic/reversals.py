@@ -29,8 +29,18 @@ def noise_level(values: Array) -> float:
         np.quantile(np.abs(np.diff(values, order)), 0.25) / math.sqrt(math.comb(2 * order, order)) for order in (2, 4)
     ]
     noise = float(min(estimates)) / _LOWER_QUARTILE_OF_HALF_NORMAL
+    steps = np.diff(values)
+    steps = steps[steps != 0]
+    if 2 < len(steps) < 0.8 * len(values) and np.mean(steps[1:] * steps[:-1] < 0) > 0.4:
+        noise = max(noise, 0.4 * resolution(values))  # The last digit flickers, and most differences are zero.
     # In a short table of corner points the differences are signal.
     return 0.0 if len(values) < _FEW_SAMPLES and noise > 0.005 * np.ptp(values) else noise
+
+
+def resolution(values: Array) -> float:
+    """The size of the signal's small steps: one digit, where the logger's rounding shows."""
+    steps = np.abs(np.diff(values))
+    return float(np.quantile(steps[steps > 0], 0.25)) if steps.any() else 0.0
 
 
 def noise_span(noise: float, samples: int) -> float:

@@ -1,0 +1,251 @@
+"""Evaluate a test of a wall or a joint: cyclic, monotonic, or a bare envelope. Or several specimens together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Unpack, get_args
+
+import numpy as np
+
+from acquisition.files.access import PathLike
+from acquisition.files.saved import InputFile
+from apps.jobs.force_displacement import (
+    CurveOptions,
+    MeasuredCurve,
+    in_range,
+    listed_paths,
+    other_displacement,
+    read_curve,
+)
+from calibration.cyclic.behaviour_factor import HybridFactor, hybrid_factors
+from calibration.cyclic.en1998_ductility import DuctilityClass, ductility_class
+from calibration.cyclic.en14358 import FEWEST_SPECIMENS, Distribution
+from calibration.cyclic.evaluation import YIELD_METHODS, Criteria, Evaluation, evaluate
+from calibration.cyclic.series import DirectionStatistics, direction_statistics
+from calibration.cyclic.wall_shares import Curve, WallLayout, WallShares, split_wall
+from models.arrays import GRAVITY
+from models.errors import TimberlabError
+from models.hysteresis.bilinearisation import ElasticLine, NoAnswer, YieldPoint, has_yielded
+from models.parallel import Progress
+
+
+@dataclass(frozen=True)
+class Oscillator:
+    """The tested wall as a mass on a spring, and the behaviour factors that follow."""
+
+    mass: float
+    corner_period: float
+    factors: Mapping[str, Mapping[str, HybridFactor | NoAnswer]]
+    """By direction, then by yield method."""
+
+    def governing(self, method: str) -> HybridFactor | NoAnswer:
+        """That of the direction with the lower q₀."""
+        found = [by_method[method] for by_method in self.factors.values()]
+        return min(found, key=lambda factor: factor.q0 if isinstance(factor, HybridFactor) else -1)
+
+
+@dataclass(frozen=True, eq=False)
+class CyclicResult:
+    """In m, N, J and s."""
+
+    path: Path
+    displacement_name: str
+    force_name: str
+    criteria: Criteria
+    yield_method: str
+    evaluation: Evaluation
+    ductility_class: DuctilityClass | NoAnswer
+    wall: WallShares | None
+    oscillator: Oscillator | None
+    design_resistance: float | None
+    inputs: tuple[InputFile, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesResult:
+    specimens: tuple[CyclicResult, ...]
+    distribution: Distribution
+    directions: tuple[DirectionStatistics, ...]
+    inputs: tuple[InputFile, ...]
+    warnings: tuple[str, ...]
+
+
+def evaluate_cyclic(
+    path: PathLike,
+    *,
+    joint: bool = False,
+    diameter_mm: float | None = None,
+    elastic_line: ElasticLine = "secant",
+    yield_method: str = "en12512_b",
+    slip: str | int | None = None,
+    uplift: Sequence[str | int] | None = None,
+    transducer_unit: str | None = None,
+    length_mm: float | None = None,
+    brackets: int | None = None,
+    hold_downs: int | None = None,
+    vertical_load_kN: float | None = None,
+    mass_t: float | None = None,
+    corner_period_s: float = 0.5,
+    design_resistance_kN: float | None = None,
+    **curve: Unpack[CurveOptions],
+) -> CyclicResult:
+    """Envelopes, yield points, ductility, impairment, damping and energy of one test.
+
+    ``slip`` and the two columns of ``uplift`` split a wall's displacement. ``vertical_load_kN`` or ``mass_t`` adds its
+    behaviour factor. ``yield_method`` is the one that the ductility class and the summary rest on.
+    """
+    if yield_method not in YIELD_METHODS:
+        raise TimberlabError(f"--yield-method is '{yield_method}'", f"Choose one of {', '.join(YIELD_METHODS)}")
+    criteria = Criteria(joint, _si(diameter_mm, "--diameter-mm", 0.5, 100, 1e-3), elastic_line)
+    load = _si(vertical_load_kN, "--vertical-load-kN", 0, 1e5, 1e3) or 0.0
+    mass = _si(mass_t, "--mass-t", 1e-3, 1e4, 1e3) or load / GRAVITY
+    resistance = _si(design_resistance_kN, "--design-resistance-kN", 1e-3, 1e5, 1e3)
+    in_range(corner_period_s, "--corner-period-s", 0.05, 4)
+    layout = WallLayout(
+        height=_si(curve.get("height_mm"), "--height-mm", 10, 100_000, 1e-3),
+        length=_si(length_mm, "--length-mm", 10, 100_000, 1e-3),
+        brackets=_count(brackets, "--brackets", "--slip", slip),
+        hold_downs=_count(hold_downs, "--hold-downs", "--uplift", uplift or None),
+        vertical_load=load,
+    )
+    if uplift and (isinstance(uplift, str) or len(set(uplift)) != 2 or len(uplift) != 2):
+        raise TimberlabError("Rocking needs the uplift of both ends", "Give --uplift twice, once for each end's column")
+    if joint and (mass or uplift or slip is not None):
+        raise TimberlabError("--joint is given with options for a wall", "Leave it out: the 30 mm limit is for joints")
+
+    measured = read_curve(path, **curve)
+    evaluation = evaluate_curve(measured, criteria)
+    warnings = [*measured.warnings, *evaluation_warnings(evaluation)]
+    wall = None
+    if slip is not None or uplift:
+        unit = transducer_unit or (curve.get("displacement_unit") if measured.clock.unit == "m" else None)
+        wall = _split(measured, slip, uplift or (), unit, layout, warnings)
+    oscillator = None
+    if mass:
+        factors = {each.name: hybrid_factors(each, mass, corner_period_s, resistance) for each in evaluation.directions}
+        oscillator = Oscillator(mass, corner_period_s, factors)
+    return CyclicResult(
+        path=measured.path,
+        displacement_name=measured.displacement_name,
+        force_name=measured.force_name,
+        criteria=criteria,
+        yield_method=yield_method,
+        evaluation=evaluation,
+        ductility_class=ductility_class(evaluation, yield_method),
+        wall=wall,
+        oscillator=oscillator,
+        design_resistance=resistance,
+        inputs=measured.inputs,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def evaluate_series(
+    paths: Sequence[PathLike],
+    *,
+    distribution: Distribution = "lognormal",
+    progress: Progress | None = None,
+    **options: Any,
+) -> SeriesResult:
+    """Several nominally equal specimens, each evaluated with the options of ``evaluate_cyclic``, and their statistics."""
+    if distribution not in get_args(Distribution):
+        raise TimberlabError(f"--distribution is '{distribution}'", "Choose lognormal or normal")
+    files, specimens = listed_paths(paths), []
+    for file in files:
+        specimens.append(evaluate_cyclic(file, **options))
+        if progress:
+            progress(len(specimens), len(files))
+    warnings = [f"{specimen.path.name}: {text}" for specimen in specimens for text in specimen.warnings]
+    if len(specimens) < FEWEST_SPECIMENS:
+        warnings.append(f"EN 14358 gives no characteristic value for fewer than {FEWEST_SPECIMENS} specimens.")
+    if len(kinds := sorted({specimen.evaluation.kind for specimen in specimens})) > 1:
+        warnings.append(f"The series mixes kinds of test ({' and '.join(kinds)}), which are not one population.")
+    directions = []
+    for name in ("positive", "negative"):
+        if loaded := [side for each in specimens for side in each.evaluation.directions if side.name == name]:
+            directions.append(direction_statistics(loaded, distribution, specimens[0].design_resistance))
+            if len(loaded) < len(specimens):
+                warnings.append(
+                    f"Only {len(loaded)} of {len(specimens)} specimens were loaded in the {name} direction."
+                )
+            if directions[-1].strength.largest > 2 * directions[-1].strength.smallest:
+                warnings.append(f"The {name} strengths differ more than twofold. Check that the specimens are alike.")
+    inputs = tuple(file for specimen in specimens for file in specimen.inputs)
+    return SeriesResult(tuple(specimens), distribution, tuple(directions), inputs, tuple(warnings))
+
+
+def evaluate_curve(measured: MeasuredCurve, criteria: Criteria) -> Evaluation:
+    """The evaluation of a curve from a file, which must load the specimen in at least one direction."""
+    evaluation = evaluate(measured.history, criteria)
+    if not evaluation.directions:
+        cause = "The force never resists the displacement, so there is no envelope"
+        raise TimberlabError(cause, "Check --displacement and --force, or give --zero start", file=measured.path)
+    return evaluation
+
+
+def evaluation_warnings(evaluation: Evaluation) -> list[str]:
+    remarks: dict[str, list[str]] = {}
+    for direction in evaluation.directions:
+        found = [
+            f"{YIELD_METHODS[method]}: {point.warning}"
+            for method, point in direction.yields.items()
+            if isinstance(point, YieldPoint) and point.warning
+        ]
+        if not has_yielded(direction.evaluated):
+            found.insert(0, "The envelope has no yield point: it stays straight or stiffens")
+            if evaluation.kind != "cyclic":
+                found[0] += ". If that is unexpected, check that force and displacement are not swapped"
+        elif direction.ultimate_by == "end_of_test":
+            found.append(
+                "The envelope never falls to 80 % of its peak, so the ultimate displacement and the ductility are lower bounds"
+            )
+        if direction.peak_force > 1.02 * direction.envelope.peak_force:
+            found.append("The largest force is not on the first envelope, whose lower peak the yield methods use")
+        if direction.ultimate_by == "slip_limit" and direction.envelope.peak_force > direction.evaluated.peak_force:
+            found.append(
+                "The force peaks beyond 30 mm of slip; the yield methods and statistics use the largest within it"
+            )
+        for text in found:
+            remarks.setdefault(text, []).append(direction.name)
+    both = len(evaluation.directions) == 2
+    return [f"{text} ({' and '.join(names)})." if both else f"{text}." for text, names in remarks.items()]
+
+
+def _si(value: float | None, option: str, low: float, high: float, factor: float) -> float | None:
+    return None if value is None else factor * in_range(value, option, low, high)
+
+
+def _count(value: int | None, option: str, needed: str, column: object) -> int | None:
+    if value is not None and column is None:
+        raise TimberlabError(f"{option} is given without {needed}", "Name the transducer's column too")
+    return None if value is None else int(in_range(value, option, 1, 1000))
+
+
+def _split(
+    measured: MeasuredCurve,
+    slip: str | int | None,
+    uplift: Sequence[str | int],
+    unit: str | None,
+    layout: WallLayout,
+    warnings: list[str],
+) -> WallShares:
+    chosen = [(choice, "--uplift") for choice in uplift] + ([] if slip is None else [(slip, "--slip")])
+    columns = []
+    for choice, option in chosen:
+        values, remarks = other_displacement(measured, choice, option, unit)
+        columns.append(values)
+        warnings += remarks
+    known = np.isfinite(columns).all(axis=0)
+    if known.sum() < 2:
+        raise TimberlabError(
+            "The transducers have no samples in common", "Check --slip and --uplift", file=measured.path
+        )
+    top = Curve(measured.history.displacement[known], measured.history.force[known])
+    try:
+        ends = (columns[0][known], columns[1][known]) if uplift else None
+        wall = split_wall(top, None if slip is None else columns[-1][known], ends, layout)
+    except TimberlabError as error:
+        raise error.in_file(measured.path) from None
+    warnings += wall.warnings
+    return wall
