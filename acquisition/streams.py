@@ -18,7 +18,7 @@ class Signal:
 
     name: str
     unit: str | None
-    calibration: Calibration = Calibration()
+    calibration: Calibration
     raw_limit: float | None = None
     """The size of raw value at which the input may clip."""
 

@@ -14,8 +14,8 @@ from acquisition.files.access import PathLike, existing_file
 from acquisition.files.names import quantity_of
 from acquisition.files.tdms_own import read_own
 from acquisition.files.tdms_source import TdmsSamples, TdmsSource
-from acquisition.recording import Calibration, Channel, EvenTime, Recording, StampedTime
-from acquisition.units import find_unit
+from acquisition.recording import Channel, EvenTime, Recording, StampedTime
+from acquisition.units import find_unit, in_si
 from models.arrays import Array
 from models.errors import TimberlabError
 
@@ -83,12 +83,10 @@ def _read_foreign(source: TdmsSource) -> Recording:
             if (clock.path, count) not in times:
                 times[clock.path, count] = _stamped_time(TdmsSamples(source, clock, count, scaled=True), origin)
             time = times[clock.path, count]
-        written = _unit_text(channel)
-        unit = find_unit(written) if written else None
+        unit, calibration = in_si(_unit_text(channel))
         name = f"{channel.group_name}/{channel.name}" if channel.name in repeated else channel.name
-        calibration = Calibration(unit.factor if unit else 1.0, 0.0, written)
         samples = TdmsSamples(source, channel, count, scaled=True)
-        channels.append(Channel(name, unit.si if unit else None, samples, time, calibration))
+        channels.append(Channel(name, unit, samples, time, calibration))
     notes = {str(key): str(value) for key, value in source.file.properties.items()}
     started = None if origin is None else origin.astype("datetime64[us]").astype(datetime).replace(tzinfo=UTC)
     return Recording(tuple(channels), source.path, "TDMS", started, notes=notes, warnings=tuple(warnings))

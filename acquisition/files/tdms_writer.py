@@ -17,10 +17,10 @@ from nptdms import ChannelObject, GroupObject, RootObject, TdmsWriter
 from acquisition.derived import Derived
 from acquisition.files import tdms_layout as layout
 from acquisition.files.access import PathLike, new_file
-from acquisition.files.saved import InputFile, envelope, hash_input
+from acquisition.files.saved import InputFile, envelope
 from acquisition.files.tdms_source import TdmsSource
 from acquisition.recording import Calibration
-from acquisition.streams import Block, Stream
+from acquisition.streams import Block, Signal, Stream
 from models.errors import TimberlabError
 
 _COPY_BYTES = 1 << 22
@@ -208,20 +208,31 @@ def _encodable(value: Any) -> Any:
 
 
 def copy_with_calibrations(
-    path: Path, target: PathLike, calibrations: Mapping[str, Calibration], note: str, *, overwrite: bool = False
-) -> InputFile:
+    path: Path, target: PathLike, signals: Sequence[Signal], note: str, inputs: Sequence[InputFile]
+) -> None:
     """Copy a recording, raw values and all, and append a segment that replaces some channels' calibrations."""
-    source, original = TdmsSource(path), hash_input(path)
-    if source.file.properties.get("format") != layout.FORMAT:
+    source = TdmsSource(path)
+    root = source.file.properties
+    if root.get("format") != layout.FORMAT:
         raise TimberlabError("This TDMS file was not recorded by timberlab", "Copy it with replay --save", file=path)
-    groups = {channel.name: group.name for group in source.file.groups() for channel in group.channels()}
-    earlier = source.file.properties.get("note recalibrated")
+    channels = {channel.name: channel for group in source.file.groups() for channel in group.channels()}
+    units = {name: channel.properties.get("unit_string") for name, channel in channels.items()}
+    units |= {signal.name: signal.unit or "" for signal in signals}
+    derived = json.loads(root["derived"])
+    for entry in derived:
+        unit, *others = {units[name] for name, _ in entry["terms"]}
+        if others:
+            cause = f"'{entry['name']}' would add channels of different quantities"
+            raise TimberlabError(cause, "Mend all of its channels at once", file=path)
+        entry["unit"] = entry["unit"] if entry["unit"] == "rad" else unit or None
+    earlier = root.get("note recalibrated")
     properties = noted({"recalibrated": f"{earlier}; then {note}" if earlier else note})
-    properties[()]["inputs"] = json.dumps([*json.loads(source.file.properties["inputs"]), asdict(original)])
-    for name, calibration in calibrations.items():
-        merge(properties, calibrated(groups[name], name, calibration))
-    with new_file(target, overwrite=overwrite) as partial, partial.open("wb") as copy, path.open("rb") as stream:
+    properties[()]["inputs"] = json.dumps([*json.loads(root["inputs"]), *map(asdict, inputs)])
+    properties[()]["derived"] = json.dumps(derived)
+    for signal in signals:
+        merge(properties, calibrated(channels[signal.name].group_name, signal.name, signal.calibration))
+        properties[channels[signal.name].group_name, signal.name]["unit_string"] = units[signal.name]
+    with new_file(target) as partial, partial.open("wb") as copy, path.open("rb") as stream:
         for start in range(0, source.whole_size, _COPY_BYTES):
             copy.write(stream.read(min(_COPY_BYTES, source.whole_size - start)))
         copy.write(_segment(properties, {}))
-    return original
