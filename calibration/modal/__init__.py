@@ -1,0 +1,1 @@
+"""Frequencies, damping and mode shapes from measured vibration."""

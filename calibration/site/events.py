@@ -1,0 +1,224 @@
+"""The walks and heel drops of a recording, found with no threshold from the user."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+from typing import Literal
+
+import numpy as np
+
+from acquisition.signals.filters import FRAME_HZ, segment_spectra
+from acquisition.signals.resampling import Stretch, runs
+from calibration.site.activity import HIGH_HZ, Activity, activity
+from calibration.site.footfalls import Span, find_humps, find_impacts, frames, pace, single_walks
+from models.arrays import Array
+
+Kind = Literal["walk", "heel_drop", "marker", "handling", "other"]
+
+MIN_RATE_HZ = 20.0
+"""Below this not even a footfall's rhythm can be followed."""
+
+_HANDLING_S, _TOUCHING_S = 8.0, 0.3
+_BEFORE_IMPACT_S, _AFTER_IMPACT_S = 0.4, 0.6
+_WALKS_BETWEEN_MARKERS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Event:
+    kind: Kind
+    """A marker is a heel drop that opens or closes a series of walks. Handling and other are left out of results."""
+    stretch: Stretch
+    start_s: float
+    end_s: float
+    strength: float = 0.0
+    """The highest of the drive envelope, m/s²."""
+    pace_hz: float | None = None
+    free_s: tuple[float, float] | None = None
+    """For an impact: from about the blow until something else disturbs the floor."""
+    reason: str = ""
+    """Why it is left out."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @property
+    def from_an_end_s(self) -> float:
+        """The time to the nearer end of its stretch."""
+        return min(self.start_s - self.stretch.start_s, self.stretch.end_s - self.end_s)
+
+    @property
+    def counts(self) -> bool:
+        return self.kind not in ("handling", "other")
+
+    def pieces(self) -> list[Stretch]:
+        """The first channel, in unbroken pieces."""
+        return self.stretch.channel(0).cut(self.start_s, self.end_s)
+
+    def left_out(self, kind: Kind, reason: str) -> "Event":
+        return replace(self, kind=kind, reason=reason)
+
+
+def find_events(stretches: Sequence[Stretch]) -> list[Event]:
+    """The events of one recording, in order. The first channel is the vertical; any others are horizontal."""
+    usable = [stretch for stretch in stretches if stretch.rate_hz >= MIN_RATE_HZ and stretch.duration_s >= 0.7]
+    events = [event for stretch in usable for event in _in_stretch(stretch)]
+    for sift in (_without_touches, _without_faint, _without_cut_walks, _with_markers):
+        events = sift(events)
+    return events
+
+
+def _in_stretch(stretch: Stretch) -> list[Event]:
+    found = activity(stretch)
+
+    def time(frame: int) -> float:
+        return min(stretch.start_s + frame / FRAME_HZ, stretch.end_s)
+
+    events = [
+        Event("handling", stretch, time(a), time(b), reason="the phone was moving") for a, b in runs(found.moving)
+    ]
+    for first, last in runs(~found.moving):
+        impacts = find_impacts(found, first, last)
+        blows = [(max(first, peak - frames(_BEFORE_IMPACT_S)), peak + frames(_AFTER_IMPACT_S)) for peak in impacts]
+        spans = sorted([*blows, *_walks(found, first, last, blows)])
+        peaks = dict(zip(blows, impacts, strict=True))
+        for index, (a, b) in enumerate(spans):
+            following = spans[index + 1][0] if index + 1 < len(spans) else last
+            end = _died_away(found, a, min(b, following), following)
+            strength = float(found.drive[a:b].max())
+            if (a, b) in peaks:
+                free_s = time(peaks[a, b]), time(_undisturbed(found, b, following))
+                event = Event("heel_drop", stretch, time(a), time(end), strength, free_s=free_s)
+            else:
+                event = Event("walk", stretch, time(a), time(end), strength, pace_hz=pace(found.drive[a:b]))
+            events.append(_unless_foreign(event, found, slice(a, end)))
+    return sorted((event for event in events if event.pieces()), key=lambda event: event.start_s)
+
+
+def _walks(found: Activity, first: int, last: int, blows: list[Span]) -> list[Span]:
+    humps: list[Span] = []
+    for start, stop in zip([first, *(b for _, b in blows)], [*(a for a, _ in blows), last], strict=True):
+        if stop - start < frames(1):
+            continue
+        sharp, smooth = (
+            find_humps(curve[start:stop], quiet, after_impact=start > first)
+            for curve, quiet in ((found.drive, found.quiet_drive), (found.level, found.quiet_level))
+        )
+        # Soft steps on a floor in resonance are so predictable that only the level may show them above the noise.
+        for a, b in smooth:
+            inside = [(c, d) for c, d in sharp if c < b and a < d]
+            if sum(d - c for c, d in inside) < min(frames(2), (b - a) / 2):
+                sharp = [*(hump for hump in sharp if hump not in inside), (a, b)]
+        humps += [(start + a, start + b) for a, b in sorted(sharp)]
+    walks = single_walks(humps, found.drive)
+    return [walk for walk in walks if not any(walk[0] < a and b < walk[1] for a, b in blows)]
+
+
+def _died_away(found: Activity, first: int, last: int, limit: int) -> int:
+    faint = max(2 * found.quiet_level, 0.05 * found.level[first:last].max())
+    quiet = np.flatnonzero(found.level[last:limit] < faint)
+    return last + int(quiet[0]) if quiet.size else limit
+
+
+def _undisturbed(found: Activity, first: int, limit: int) -> int:
+    """Until the drive, which only falls while the floor is left alone, rises again."""
+    drive = np.maximum(found.drive[first:limit], 1.5 * found.quiet_drive)
+    recent = np.maximum(drive, np.concatenate([drive[:1].repeat(frames(0.3)), drive])[: len(drive)])
+    rises = np.flatnonzero(drive > 3 * np.minimum.accumulate(recent))
+    return first + int(rises[0]) - frames(0.1) if rises.size else limit
+
+
+def _unless_foreign(event: Event, found: Activity, span: slice) -> Event:
+    level = found.level[span]
+    sideways = np.mean(np.square(found.sideways[span])) - np.percentile(found.sideways, 15) ** 2
+    if sideways > np.mean(np.square(level)):
+        return event.left_out("other", "more sideways than vertical")
+    low, high = np.percentile(found.level[max(0, span.start - frames(2)) : span.stop + frames(2)], [25, 85])
+    if event.kind == "walk" and event.pace_hz is None and low > 0.65 * high:
+        return event.left_out("other", "steady vibration with no rhythm of steps")
+    return event
+
+
+def _spectrum(event: Event) -> Array:
+    """How the event's energy is shared among bands 2 Hz wide."""
+    piece = max(event.pieces(), key=lambda piece: piece.duration_s)
+    length = round(piece.rate_hz / 2)
+    power = np.square(np.abs(segment_spectra(np.pad(piece.values[0], length // 2 + 1), length))).sum(axis=0)
+    bands = np.zeros(round(HIGH_HZ / 2))
+    bands[: len(power)] = power[: len(bands)]
+    return bands / max(power.sum(), 1e-300)
+
+
+def _without_touches(events: list[Event]) -> list[Event]:
+    """Starting and stopping the app means touching the phone. Unlike a footfall, that does not ring like the floor."""
+
+    spectra = {event: _spectrum(event) for event in events if event.counts}
+    inner = [spectrum for event, spectrum in spectra.items() if event.from_an_end_s >= _HANDLING_S]
+    inner = inner or [spectrum for event, spectrum in spectra.items() if event.from_an_end_s >= _TOUCHING_S]
+    if not inner:
+        return events
+    floor = np.mean(inner, axis=0)
+    resonant = floor > 0.2 * floor.max()
+
+    def is_touch(event: Event) -> bool:
+        if not event.counts or event.from_an_end_s >= _HANDLING_S:
+            return False
+        # Walking may show only the harmonics of its pace, and a heel drop only the floor's own note.
+        rings = event.free_s and np.sort(spectra[event])[-4:].sum() > 0.6 and event.from_an_end_s >= _TOUCHING_S
+        return not rings and spectra[event][resonant].sum() < 0.5 * floor[resonant].sum()
+
+    reason = "a touch, which does not ring like the floor"
+    return [event.left_out("handling", reason) if is_touch(event) else event for event in events]
+
+
+def _without_faint(events: list[Event]) -> list[Event]:
+    """Steps in the next room, a shuffle, or one step on its own are not what the protocol measures."""
+
+    def typical(kind: Kind) -> float:
+        strengths = [event.strength for event in events if event.kind == kind]
+        return float(np.percentile(strengths, 75)) if strengths else 0.0
+
+    walk, drop = typical("walk"), typical("heel_drop")
+    usual_s = np.median([event.duration_s for event in events if event.kind == "walk"] or [0])
+
+    def is_faint(event: Event) -> bool:
+        if event.kind == "heel_drop":
+            return event.strength < max(0.25 * drop, 0.5 * walk)
+        # A pace that excites resonance makes other full walks look faint, so those are given more room.
+        share = 0.2 if event.duration_s < 0.6 * usual_s else 0.06
+        return event.kind == "walk" and event.strength < max(share * walk, (0.01 if event.pace_hz else 0.04) * drop)
+
+    return [event.left_out("other", "much fainter than the rest") if is_faint(event) else event for event in events]
+
+
+def _without_cut_walks(events: list[Event]) -> list[Event]:
+    """A walk that a pause, handling or an end of the file cuts short would understate the dose."""
+    handled = {
+        event
+        for pair in pairwise(events)
+        if any(event.kind == "handling" for event in pair) and pair[1].start_s - pair[0].end_s < _TOUCHING_S
+        for event in pair
+    }
+
+    def touches_an_end(event: Event) -> bool:
+        return event in handled or event.from_an_end_s < _TOUCHING_S
+
+    whole = [event.duration_s for event in events if event.kind == "walk" and not touches_an_end(event)]
+    shortest = 0.75 * np.percentile(whole, 25) if whole else 0.0
+    return [
+        event.left_out("other", "cut short by a pause, by handling or by an end of the file")
+        if event.kind == "walk" and touches_an_end(event) and event.duration_s < shortest
+        else event
+        for event in events
+    ]
+
+
+def _with_markers(events: list[Event]) -> list[Event]:
+    series = [list(group) for _, group in groupby((e for e in events if e.counts), key=lambda event: event.kind)]
+    markers = {
+        marker
+        for before, walks, after in zip(series, series[1:], series[2:], strict=False)
+        if walks[0].kind == "walk" and len(walks) >= _WALKS_BETWEEN_MARKERS
+        for marker in (before[-1], after[0])
+    }
+    return [replace(event, kind="marker") if event in markers else event for event in events]
