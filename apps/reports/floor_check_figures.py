@@ -1,5 +1,7 @@
 """The figures of a floor check."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from acquisition.signals.resampling import Stretch
@@ -13,7 +15,8 @@ _COLOURS = {"walk": 0, "heel_drop": 1, "marker": 2, "handling": 3, "other": 4}
 _NAMES = {"walk": "Walks", "heel_drop": "Heel drops", "marker": "Markers", "handling": "Handling", "other": "Left out"}
 
 
-def _broken_line(pieces: list[Stretch], limit: float) -> tuple[Array, Array]:
+def broken_line(pieces: Sequence[Stretch], limit: float = np.inf) -> tuple[Array, Array]:
+    """The times and the first channel of unbroken pieces, as one curve with a break after each."""
     times = np.concatenate([np.append(piece.times(), piece.end_s) for piece in pieces])
     return times, np.clip(np.concatenate([np.append(piece.values[0], np.nan) for piece in pieces]), -limit, limit)
 
@@ -22,10 +25,10 @@ def record_figure(survey: Survey, index: int) -> Figure:
     # Handling can be a hundred times the floor's vibration, and would flatten it.
     limit = 1.3 * max((event.metrics.measured.peak for event in survey.events), default=np.inf)
     whole = [piece for stretch in survey.recording.stretches for piece in stretch.cut()]
-    series = [Series(*_broken_line(whole, limit), style="thin", colour="grey")]
+    series = [Series(*broken_line(whole, limit), style="thin", colour="grey")]
     for kind, colour in _COLOURS.items():
         if pieces := [piece for event in survey.found if event.kind == kind for piece in event.pieces()]:
-            series.append(Series(*_broken_line(pieces, limit), _NAMES[kind], "thin", colour))
+            series.append(Series(*broken_line(pieces, limit), _NAMES[kind], "thin", colour))
     walks = [event for event in survey.found if event.kind == "walk"]
     if walks:
         starts = [walk.start_s for walk in walks]

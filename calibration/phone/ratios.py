@@ -113,7 +113,9 @@ def _intervals(standard: Array, family: Family, location: float, scale: float, s
 
     A grid serves where the curvature at the optimum would not: with few jumps the shape often ends on its bound.
     """
-    reach = np.linspace(-1, 1, 61 if family == "logistic" or len(standard) < 200 else 21) / math.sqrt(len(standard))
+    reach = np.linspace(-1, 1, 61 if family == "logistic" else 41 if len(standard) < 200 else 21) / math.sqrt(
+        len(standard)
+    )
     locations, scales = location + 5 * scale * reach, scale * np.exp(4 * reach)
     shapes = np.unique(np.clip(shape + 3 * reach[::2], *_SHAPES)).tolist() if family == "gev" else [0.0]
     ceiling = _surprise(family, standard, location, scale, shape) + _CHI_SQUARED_95 / 2

@@ -34,28 +34,28 @@ class Activity:
     quiet_drive: float
 
 
-def activity(stretch: Stretch) -> Activity:
-    handled = moving(stretch)
-    frame = np.minimum((np.arange(len(stretch.present)) * FRAME_HZ / stretch.rate_hz).astype(int), len(handled) - 1)
-    still = ndimage.uniform_filter1d((~handled[frame]).astype(float), max(1, round(0.2 * stretch.rate_hz)))
+def activity(stretch: Stretch, *, handled: bool) -> Activity:
+    moved = moving(stretch) & handled
+    frame = np.minimum((np.arange(len(stretch.present)) * FRAME_HZ / stretch.rate_hz).astype(int), len(moved) - 1)
+    still = ndimage.uniform_filter1d((~moved[frame]).astype(float), max(1, round(0.2 * stretch.rate_hz)))
     stride = max(1, int(stretch.rate_hz / (4 * HIGH_HZ)))
     rate_hz = stretch.rate_hz / stride
     banded = band_pass(stretch.values * still, stretch.rate_hz, LOW_HZ, HIGH_HZ)[:, ::stride]
 
     def framed(values: Array) -> Array:
-        return np.resize(envelope(values, rate_hz, WINDOW_S), len(handled))
+        return np.resize(envelope(values, rate_hz, WINDOW_S), len(moved))
 
     level, drive = framed(banded[0]), framed(_unpredictable(banded[0], rate_hz))
     # Where nothing is ever quiet, the lowest level is not the noise.
     ceiling = 2 * sensor_noise(stretch)
 
     def quiet(curve: Array) -> float:
-        at_rest = curve[~handled]
+        at_rest = curve[~moved]
         if not at_rest.size:
             return _SMALLEST
         return max(min(float(np.percentile(at_rest, 15)), ceiling), 2e-3 * float(at_rest.max()), _SMALLEST)
 
-    return Activity(level, drive, framed(banded[1:]), handled, quiet(level), quiet(drive))
+    return Activity(level, drive, framed(banded[1:]), moved, quiet(level), quiet(drive))
 
 
 def _unpredictable(signal: Array, rate_hz: float) -> Array:

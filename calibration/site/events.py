@@ -59,17 +59,32 @@ class Event:
         return replace(self, kind=kind, reason=reason)
 
 
-def find_events(stretches: Sequence[Stretch]) -> list[Event]:
-    """The events of one recording, in order. The first channel is the vertical; any others are horizontal."""
+def find_events(stretches: Sequence[Stretch], *, handled: bool = True) -> list[Event]:
+    """The events of one recording, in order. The first channel is the vertical; any others are horizontal.
+
+    ``handled`` is false for sensors that are bolted down: their slow motion is the structure's, not a hand's.
+    """
     usable = [stretch for stretch in stretches if stretch.rate_hz >= MIN_RATE_HZ and stretch.duration_s >= 0.7]
-    events = [event for stretch in usable for event in _in_stretch(stretch)]
-    for sift in (_without_touches, _without_faint, _without_cut_walks, _with_markers):
+    events = [event for stretch in usable for event in _in_stretch(stretch, handled)]
+    if handled:
+        events = _without_touches(events)
+    for sift in (_without_faint, _without_cut_walks, _with_markers):
         events = sift(events)
     return events
 
 
-def _in_stretch(stretch: Stretch) -> list[Event]:
-    found = activity(stretch)
+def at_rest(stretches: Sequence[Stretch], events: Sequence[Event]) -> list[Stretch]:
+    """The unbroken pieces of the vertical in which the phone was left alone."""
+    pieces = []
+    for stretch in stretches:
+        handled = [event for event in events if event.kind == "handling" and event.stretch is stretch]
+        starts, ends = [stretch.start_s, *(e.end_s for e in handled)], [*(e.start_s for e in handled), stretch.end_s]
+        pieces += [piece for span in zip(starts, ends, strict=True) for piece in stretch.channel(0).cut(*span)]
+    return [piece for piece in pieces if len(piece.present) >= 64]
+
+
+def _in_stretch(stretch: Stretch, handled: bool) -> list[Event]:
+    found = activity(stretch, handled=handled)
 
     def time(frame: int) -> float:
         return min(stretch.start_s + frame / FRAME_HZ, stretch.end_s)

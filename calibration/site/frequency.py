@@ -9,7 +9,7 @@ from calibration.modal.ambient import identify_ambient
 from calibration.modal.decays import decay_after_impact, decay_from_peak, identify_decays, is_one_decay
 from calibration.modal.identified import Identified
 from calibration.modal.poles import Mode
-from calibration.site.events import Event
+from calibration.site.events import Event, at_rest
 
 Evidence = Literal["heel drops", "a free decay", "walking", "steady vibration", "ambient vibration"]
 
@@ -31,23 +31,13 @@ class Resonance:
         return None if self.evidence in ("walking", "steady vibration") else self.mode.damping_ratio
 
 
-def impact_decays(events: Sequence[Event]) -> list[Stretch]:
+def _impact_decays(events: Sequence[Event]) -> list[Stretch]:
     decays = [decay_after_impact(e.stretch.channel(0), e.free_s) for e in events if e.counts and e.free_s]
     return [decay for decay in decays if decay]
 
 
-def at_rest(stretches: Sequence[Stretch], events: Sequence[Event]) -> list[Stretch]:
-    """The unbroken pieces of the vertical in which the phone was left alone."""
-    pieces = []
-    for stretch in stretches:
-        handled = [event for event in events if event.kind == "handling" and event.stretch is stretch]
-        starts, ends = [stretch.start_s, *(e.end_s for e in handled)], [*(e.start_s for e in handled), stretch.end_s]
-        pieces += [piece for span in zip(starts, ends, strict=True) for piece in stretch.channel(0).cut(*span)]
-    return [piece for piece in pieces if len(piece.present) >= 64]
-
-
 def find_resonance(stretches: Sequence[Stretch], events: Sequence[Event]) -> Resonance | None:
-    if decays := impact_decays(events):
+    if decays := _impact_decays(events):
         identified = identify_decays(decays, _FLOOR_BAND_HZ, "heel-drop")
         if mode := identified.fundamental:
             return Resonance("heel drops", mode, identified)

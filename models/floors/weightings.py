@@ -50,18 +50,30 @@ def weighting_name(text: str) -> str:
     return name
 
 
+def weighting_sections(weighting: str = "Wb") -> Array:
+    """The analogue filter as sections, each a numerator and a denominator: coefficients of s², s and 1, with s in Hz."""
+    design = _FILTERS[weighting_name(weighting)]
+
+    def resonance(corner_hz: float, quality: float) -> tuple[float, float, float]:
+        return 1, corner_hz / quality, corner_hz**2
+
+    level = design.gain * design.f4**2
+    sections = [
+        ((1.0, 0.0, 0.0), resonance(design.f1, design.q1)),
+        ((0.0, 0.0, design.f2**2), resonance(design.f2, design.q1)),
+        ((0.0, level / design.f3, level), resonance(design.f4, design.q4)),
+    ]
+    if design.step:
+        sections.append((resonance(*design.step[:2]), resonance(*design.step[2:])))
+    return np.array(sections, dtype=np.float64)
+
+
 def weighting_response(frequency_hz: ArrayLike, weighting: str = "Wb") -> NDArray[np.complex128]:
     """The complex response of the analogue filter, band limits included. Its magnitude is the tabulated factor."""
-    design = _FILTERS[weighting_name(weighting)]
     s = 1j * np.asarray(frequency_hz, dtype=np.float64)
-
-    def resonance(corner_hz: float, quality: float) -> NDArray[np.complex128]:
-        return s * (s + corner_hz / quality) + corner_hz**2
-
-    band = s**2 / resonance(design.f1, design.q1) * design.f2**2 / resonance(design.f2, design.q1)
-    response = design.gain * band * (1 + s / design.f3) * design.f4**2 / resonance(design.f4, design.q4)
-    if design.step:
-        response = response * resonance(*design.step[:2]) / resonance(*design.step[2:])
+    response = np.ones_like(s)
+    for above, below in weighting_sections(weighting):
+        response = response * ((above[0] * s + above[1]) * s + above[2]) / ((below[0] * s + below[1]) * s + below[2])
     return response
 
 
