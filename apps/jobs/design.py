@@ -15,7 +15,7 @@ from acquisition.files.light_frame_file import LightFrameFile
 from acquisition.files.saved import InputFile, hash_input, product_version
 from acquisition.files.schema import load_toml, validate
 from apps.jobs.building import Building, assemble_building
-from apps.jobs.light_frame import CATALOGUE_DESIGN_STIFFNESS, _storey
+from apps.jobs.light_frame import CATALOGUE_DESIGN_STIFFNESS, storey_from_table
 from models.arrays import GRAVITY, Array
 from models.errors import TimberlabError
 from models.hysteresis.bilinear import Bilinear
@@ -93,7 +93,7 @@ def design_building(
     save: PathLike | None = None,
     overwrite: bool = False,
 ) -> DesignResult:
-    """Design the building of a TOML file. ``q`` and ``nail_ductility`` replace the file's; ``save`` writes the result."""
+    """Design the building of a TOML file. ``q`` and ``nail_ductility`` replace the file's; ``save`` writes it."""
     if save is not None:
         check_free(save, overwrite=overwrite)
     keys = load_toml(path, DesignFile).model_dump(exclude_unset=True)
@@ -123,7 +123,7 @@ def design_contents(file: DesignFile, path: PathLike) -> DesignResult:
     outlines = [(s.corner_m, (s.corner_m[0] + s.size_m[0], s.corner_m[1] + s.size_m[1])) for s in file.storeys]
     try:
         actions = spectrum_analysis(
-            [_storey(table) for table in file.storeys],
+            [storey_from_table(table) for table in file.storeys],
             outlines,
             walls,
             spectrum,

@@ -73,11 +73,11 @@ def compute_spectrum(
     spectrum_type: int = 1,
     **reading: Unpack[ReadOptions],
 ) -> SpectrumResult:
-    """The spectrum of each component at ``periods`` (s; 0.02 to 5 by default).
+    """The spectrum of each component at ``periods`` (s; by default up to 5, from what the sampling resolves).
 
     ``building_period`` (s) adds Sa_avg. ``ag`` (g) adds the elastic spectrum of EN 1998-1 for comparison.
     """
-    wanted = _DEFAULT_PERIODS_S.copy() if periods is None else np.array(periods, dtype=np.float64, ndmin=1)
+    wanted = _DEFAULT_PERIODS_S if periods is None else np.array(periods, dtype=np.float64, ndmin=1)
     if not 1 <= len(wanted) <= MAX_PERIODS:
         raise TimberlabError(f"--periods has {len(wanted)} values", f"Give from 1 to {MAX_PERIODS}")
     if building_period is not None and not 0.01 <= building_period <= 30:
@@ -86,6 +86,8 @@ def compute_spectrum(
         raise TimberlabError(f"--ag is {ag:g}", f"Give it in g, above 0 and at most {MAX_AG_G:g}")
     shape = spectrum_shape(ground, spectrum_type)
     recording = read_motion(path, dt=dt, unit=unit, **reading)
+    if periods is None:
+        wanted = np.r_[0, wanted[wanted >= 2 * max(map(time_step, recording.channels))]]
     components = tuple(_spectrum(channel, wanted, damping, building_period) for channel in recording.channels)
     if component is None:
         main = max(components, key=lambda one: (not one.vertical, one.pga))
@@ -99,7 +101,7 @@ def compute_spectrum(
     if ((wanted > 0) & (wanted < 2 * main.time_step_s)).any():
         warnings.append(
             f"A record sampled every {main.time_step_s:g} s holds no motion with a period under "
-            f"{2 * main.time_step_s:g} s, so the ordinates there only repeat its peak acceleration, more or less."
+            f"{2 * main.time_step_s:g} s, so the ordinates there tell little more than its peak acceleration."
         )
     return SpectrumResult(
         format=recording.format,

@@ -208,7 +208,7 @@ def _warnings(wall: WallFile, softened: bool, energy_error: float, anchors: Anch
     if not softened:
         warnings.append(
             f"The wall had not lost a fifth of its strength at a drift of {100 * wall.pivot.max_drift:g} %, where the "
-            "analysis stops. The law's ultimate displacement and its whole fall are assumed. Use a nail law that softens."
+            "analysis stops. The law's ultimate point and its whole fall are assumed. Use a nail law that softens."
         )
     if abs(energy_error) > _NOTABLE_ENERGY_ERROR:
         warnings.append(

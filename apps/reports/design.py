@@ -102,9 +102,9 @@ def design_report(result: DesignResult) -> Report:
         warnings=result.warnings,
         limits=[
             "The standard's text was not at hand. Its spectra and combination rules are not checked against it.",
-            "A wall's strength is the catalogue's peak force, computed and not characteristic, scaled by its length and "
+            "A wall's strength is the catalogue's peak force, not a characteristic value, scaled by its length and "
             "divided by partial_factor. Floors, studs, foundations, wind and second-order effects are not checked.",
-            "Drifts are given, not checked. They are those of the design model; where the periods with the chosen walls "
+            "Drifts are given, not checked. They are the design model's; where the periods with the chosen walls "
             "are longer, the real drifts are larger. The saved building has the chosen walls' own stiffness.",
             "Irregularity is reported. It does not lower q or raise the accidental eccentricity by itself.",
         ],
@@ -172,9 +172,9 @@ def _method(result: DesignResult) -> list[str]:
         f"Floors are rigid. Every wall has {result.wall_stiffness / 1e6:g} kN/mm per {CATALOGUE_LENGTH_M} m, anchors "
         f"included. A storey is torsionally irregular from an edge drift of {TORSIONAL_IRREGULARITY_RATIO} times the "
         "mean of both edges. The design drift is q times the elastic drift of the worse edge.",
-        f"Each wall is the weakest type that carries its shear, unless that is over {100 * rules.strength_tolerance:g} % "
-        "too strong and another is within as much below.",
-        f"Anchors follow Mazelli 2025: α is {rules.capacity_factor:g} times the least storey ratio of strength to shear "
-        f"in that direction, and at least {rules.capacity_factor:g}. Brackets carry α·V, and hold-downs α·M/L less half "
-        "the wall's vertical load.",
+        f"Each wall is the weakest type that carries its shear, unless it is "
+        f"over {100 * rules.strength_tolerance:g} % too strong and another is within as much below.",
+        f"Anchors (Mazelli 2025): α is {rules.capacity_factor:g} times the least storey ratio of strength to shear "
+        f"in that direction, and at least {rules.capacity_factor:g}. Brackets carry α·V, and hold-downs α·M/L less "
+        "half the wall's vertical load.",
     ]

@@ -34,6 +34,8 @@ def read_columns(path: Path, dt: float | None, unit: str | None, options: ReadOp
     if not 1 <= len(motions) <= _MAX_COMPONENTS:
         cause = f"{len(motions)} columns could be the acceleration" if motions else "No column holds an acceleration"
         raise TimberlabError(cause, "Keep a time column and up to three components")
+    if any(_rises(table.numbers(column)) for column in motions):
+        raise TimberlabError("A column only rises, as a time does and no acceleration", "Check the file's columns")
     step = steps[0] if steps else _given(dt)
     channels = [component(one.name, table.numbers(one), step, _calibration(one.unit, unit)) for one in motions]
     return record(path, _FORMAT, channels, "", *table.warnings)
@@ -41,6 +43,8 @@ def read_columns(path: Path, dt: float | None, unit: str | None, options: ReadOp
 
 def _read_across(lines: list[str]) -> Array | None:
     """The samples of a file that wraps one component over several a line; None for true columns."""
+    # Beside a decimal point, a comma can only part numbers.
+    lines = [line.replace(",", " ") if "." in line and ";" not in line else line for line in lines]
     start = next((row for row in range(len(lines) - 2) if all(map(is_numeric, lines[row : row + 3]))), None)
     if start is None or (width := len(fields_of(lines[start + 1]))) < 2:
         return None

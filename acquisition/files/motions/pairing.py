@@ -1,6 +1,5 @@
 """Finding the two horizontal components of each record among the files of a folder."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -54,7 +53,10 @@ def group_name(group: list[Component]) -> str:
     if len(names) == 1:
         return Path(names[0]).stem
     stems = {split_name(name)[0] for name in names}
-    return (stems.pop() if len(stems) == 1 else os.path.commonprefix(names).rstrip("._- ")) or Path(names[0]).stem
+    if len(stems) == 1 and "" not in stems:
+        return stems.pop()
+    shared = "".join(letters[0] for letters in zip(*names, strict=False) if len(set(letters)) == 1)
+    return (Path(shared).stem if len(set(map(len, names))) == 1 else "") or Path(names[0]).stem
 
 
 def make_pair(name: str, group: list[Component]) -> tuple[GroundMotionPair, list[str]]:

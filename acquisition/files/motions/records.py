@@ -1,6 +1,7 @@
 """One earthquake record from a file of any format."""
 
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
@@ -22,6 +23,7 @@ INSTRUMENT_SUFFIXES = (".tdms", ".mseed", ".miniseed", ".lvm", ".uff", ".unv")
 
 _PLAUSIBLE_PEAK_G = 4.5  # The strongest ground motion on record is about 4 g.
 _NOTABLE_OFFSET = 0.05
+_PERIOD_HEADING = re.compile(rb"^\W*(per(iod[oe]?)?|freq[a-z]*) ?([(\[,;\t]|_(s|hz)\b)", re.IGNORECASE | re.MULTILINE)
 
 
 def read_motion(
@@ -31,10 +33,12 @@ def read_motion(
     check_options(dt, unit)
     file = existing_file(path)
     try:
-        if is_database_record(head_of(file), file):
+        if is_database_record(head := head_of(file), file):
             recording = read_database_record(file, reading)
         elif file.suffix.lower() in INSTRUMENT_SUFFIXES:
             recording = _read_instrument(file, reading)
+        elif is_spectrum(head):
+            raise TimberlabError("The file holds a spectrum, not a record", "Use the file of the ground's acceleration")
         else:
             recording = read_columns(file, dt, unit, reading)
     except TimberlabError as error:
@@ -55,6 +59,11 @@ def check_options(dt: float | None, unit: str | None) -> None:
 def head_of(file: Path) -> bytes:
     with file.open("rb") as stream:
         return stream.read(HEAD_BYTES)
+
+
+def is_spectrum(head: bytes) -> bool:
+    """Whether a table's first column is headed as periods or frequencies, which could pass for times."""
+    return _PERIOD_HEADING.search(head) is not None
 
 
 def time_step(channel: Channel) -> float:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 @reporting
 def spectrum(
     record: Annotated[Path, typer.Argument(help="A PEER, ESM, ITACA, K-NET or CSMIP V2 record, or plain columns.")],
-    periods: Annotated[str | None, typer.Option(help="Periods in s, as 0.2,1; from 0.02 to 5 by default.")] = None,
+    periods: Annotated[str | None, typer.Option(help="Periods in s, as 0.2,1; up to 5 by default.")] = None,
     damping: Annotated[float, typer.Option(help="Damping ratio, as 0.05 for 5 %.")] = 0.05,
     dt: Annotated[float | None, typer.Option(help="Time step in s, for a file that gives none.")] = None,
     unit: Annotated[str | None, typer.Option(help="g, m/s2 or cm/s2, for a file that gives none.")] = None,
