@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apps.reports.document import Series
+from apps.reports.thinning import kept_points
 from models.arrays import Array
-from models.thinning import kept_points
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart, then three more.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31", "#5b6b00")
