@@ -6,7 +6,7 @@ The layout is that documented by the APReader project, which is not used since i
 import struct
 from collections import Counter
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from acquisition.files.names import name_strength
 from acquisition.files.options import ReadOptions
-from acquisition.files.table_recording import find_gaps
+from acquisition.files.table_recording import SPREADSHEET_DAY_ZERO, find_gaps
 from acquisition.files.text import decode_head, read_bytes
 from acquisition.recording import Channel, EvenTime, Gap, Recording, StampedTime
 from acquisition.units import find_unit, in_si
@@ -28,7 +28,6 @@ _STORAGE = {0: "<f8", 1: "<f4", 2: "<u2"}
 _FULL_SCALE = 32767
 _OVERFLOW = -1e6
 """What catman stores while an input is over its range or open."""
-_DAY_ZERO = datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,7 @@ def read_catman(path: Path, options: ReadOptions) -> Recording:
                 )
             channels.append(Channel(name, unit, values, time, calibration))
     days = next((header.started_days for header, _ in numeric if 1 < header.started_days < 1e6), None)
-    started = _DAY_ZERO + timedelta(days=days) if days else None
+    started = SPREADSHEET_DAY_ZERO + timedelta(days=days) if days else None
     notes = {"comment": comment} if comment else {}
     return Recording(tuple(channels), path, "catman", started, tuple(gaps), (), notes, tuple(warnings))
 

@@ -22,7 +22,8 @@ MAX_JSON_BYTES = 100_000_000
 
 
 def is_json(head: bytes, path: Path) -> bool:
-    return re.match(r'\s*(\{\s*["}]|\[\s*[{\[])', decode_head(head)) is not None
+    opening = r'\s*(\{\s*["}]|\[\s*[{\[])'
+    return bool((re.search if path.suffix.lower() == ".json" else re.match)(opening, decode_head(head)))
 
 
 def read_json(path: Path, options: ReadOptions) -> Recording:
@@ -53,7 +54,9 @@ def read_json(path: Path, options: ReadOptions) -> Recording:
             columns.append(Column(len(columns) + 1, key, unit or _stated_unit(name, stated), key, values))
     near = [key for key, items in series.items() if length / 2 < len(items) < length]
     warnings = tuple(f"'{key}' has {len(series[key])} values, not {length}, and was left out." for key in near)
-    return table_recording(Table(tuple(columns), np.arange(1, length + 1), path, warnings=warnings), "JSON")
+    return table_recording(
+        Table(tuple(columns), np.arange(1, length + 1), path, warnings=warnings, row_word="item"), "JSON"
+    )
 
 
 def _is_number(item: Any) -> bool:

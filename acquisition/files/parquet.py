@@ -71,4 +71,5 @@ def _read(path: Path) -> tuple[Table, Any]:
                 Column(number, name, split_heading(heading)[1], heading, cells.to_numpy().astype(np.float64))
             )
     about = (stored.schema.metadata or {}).get(b"timberlab")
-    return Table(tuple(columns), np.arange(1, stored.num_rows + 1), path), json.loads(about) if about else None
+    table = Table(tuple(columns), np.arange(1, stored.num_rows + 1), path, row_word="row")
+    return table, json.loads(about) if about else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acquisition.files.names import SI_UNITS, Quantity, name_strength, quantity_of, same_name
-from acquisition.files.table import list_names
+from acquisition.files.table import Table, list_names
 from acquisition.files.table_recording import TableRecording
 from acquisition.recording import Calibration, Channel, Recording
 from acquisition.units import find_unit, symbols
@@ -95,6 +95,7 @@ def _recognise(recording: Recording, quantity: Quantity, option: str, warnings: 
 
     candidates = sorted(channels_of(recording, quantity), key=rank, reverse=True)
     if not candidates:
+        refuse_text_columns(recording, quantity)
         raise _choose(recording, f"No column is recognised as the {quantity}", option)
     best, *others = candidates
     # A hint, or a unit alone, does not outweigh another column that may be meant.
@@ -108,6 +109,19 @@ def _recognise(recording: Recording, quantity: Quantity, option: str, warnings: 
     return best
 
 
+def refuse_text_columns(recording: Recording, quantity: Quantity) -> None:
+    """A column that is named as this quantity, but is so garbled that it counts as text, is the cause to name."""
+    for table in _tables(recording):
+        for column in table.columns:
+            if column.values is None and column.unit and quantity_of(column.name, column.unit) == quantity:
+                table.numbers(column)
+
+
+def _tables(recording: Recording) -> list[Table]:
+    origins = recording.origins.values() if isinstance(recording, TableRecording) else ()
+    return list(dict.fromkeys(origin.table for origin in origins))
+
+
 def _terms(recording: Recording, choice: str | int, option: str) -> list[Channel]:
     text = str(choice).strip()
     if channel := _find(recording, text, loosely=False):
@@ -118,8 +132,7 @@ def _terms(recording: Recording, choice: str | int, option: str) -> list[Channel
             return [first, second]
     if channel := _find(recording, text):
         return [channel]
-    if isinstance(recording, TableRecording) and recording.origins:
-        table = next(iter(recording.origins.values())).table
+    for table in _tables(recording)[:1]:
         for column in table.columns:
             if column.is_named(text) or str(column.number) == text:
                 table.numbers(column, allow_empty=True)

@@ -1,5 +1,6 @@
 """The one reader of delimited text and spreadsheets, as people save them."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -56,12 +57,14 @@ class Table:
     sheet: str = ""
     notes: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    row_word: str = "line"
+    """What messages call a row: JSON and Parquet have no lines."""
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def place(self, row: int) -> str:
-        return _place(self.sheet, f"line {self.lines[row]}")
+        return _place(self.sheet, f"{self.row_word} {self.lines[row]}")
 
     def find(self, *names: str) -> Column | None:
         """The column with the first of these names that is there. Case, accents and punctuation do not matter."""
@@ -101,7 +104,7 @@ class Table:
 
     def texts(self, column: Column) -> list[str]:
         if column.values is None or column.texts:
-            return list(column.texts)
+            return [unicodedata.normalize("NFC", text) for text in column.texts]
         cells = zip(self.lines.tolist(), column.values.tolist(), strict=True)
         return [column.garbled.get(line, "" if np.isnan(value) else f"{value:.15g}") for line, value in cells]
 
@@ -186,8 +189,9 @@ def parse_table(sheet: Sheet, file: Path, options: ReadOptions) -> Table:
     if body.skipped:
         first, more = body.skipped[0], f", like {len(body.skipped) - 1} more" if len(body.skipped) > 1 else ""
         warnings.append(f"Line {first.line} ('{first.excerpt()}') is not a row of the table and was left out{more}.")
-    if not options.get("encoding") and looks_misdecoded(" ".join(header.headings)):
-        warnings.append("The names seem to be in another script; give --encoding (cp1251, gbk, cp949...) to read them.")
+    words = header.headings + [cell for row in layout.sample[:20] for cell in row.cells]
+    if not options.get("encoding") and looks_misdecoded(" ".join(words)):
+        warnings.append("The text seems to be in another script; give --encoding (cp1251, gbk, cp949...) to read it.")
     return Table(tuple(columns), lines, file, sheet.name, header.notes, tuple(warnings))
 
 

@@ -1,15 +1,15 @@
 """A table as a recording: its time column becomes the time base, and its other numbers the channels."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files.names import name_strength, quantity_of
 from acquisition.files.table import Column, Table
-from acquisition.files.tables.cells import shorten
+from acquisition.files.tables.cells import shorten, split_number
 from acquisition.recording import Channel, Gap, Recording, StampedTime
 from acquisition.units import find_unit, in_si
 from models.arrays import Array
@@ -19,6 +19,8 @@ NO_SAMPLES = "no samples"
 
 _GAP_IN_STEPS = 5
 _UNIX_TIMES = (6e8, 4e9)  # 1989 to 2096
+_SPREADSHEET_DAYS = (32_500, 71_600)  # The same years, where a date has lost its format.
+SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ class TableRecording(Recording):
 
 def table_recording(table: Table, format_name: str, *, seconds_implied: bool = False) -> TableRecording:
     """``seconds_implied`` is for formats whose time column is known to be in seconds without saying so."""
-    warnings = list(table.warnings)
+    warnings = [*table.warnings, *_unusable(table)]
     channels: list[Channel] = []
     origins, gaps, started = {}, [], None
     groups = _time_groups(table, warnings)
@@ -69,6 +71,22 @@ def table_recording(table: Table, format_name: str, *, seconds_implied: bool = F
     return TableRecording(
         tuple(channels), table.path, format_name, started, tuple(gaps), (), table.notes, tuple(warnings), origins
     )
+
+
+def _unusable(table: Table) -> Iterator[str]:
+    """Columns that are named as measurements and hold none."""
+    for column in table.columns:
+        quantity = quantity_of(column.name, column.unit)
+        if not quantity or not (column.unit or name_strength(column.name, quantity) == 2):
+            continue
+        if column.values is None and any(sign.isdigit() for sign in column.texts[0]):
+            yield f"'{column.name}' was left out: it holds text, such as '{shorten(_first_word(column))}'."
+        elif column.values is not None and np.isnan(column.values).all():
+            yield f"'{column.name}' was left out: it holds no numbers."
+
+
+def _first_word(column: Column) -> str:
+    return next((text for text in column.texts if text and not split_number(text)), column.texts[0])
 
 
 def find_gaps(times: Array, channels: tuple[str, ...] = ()) -> list[Gap]:
@@ -141,6 +159,8 @@ def _seconds(clock: Column, warnings: list[str], seconds_implied: bool) -> tuple
     for factor in (unit.factor,) if unit else (1, 1e-3, 1e-6, 1e-9):
         if _UNIX_TIMES[0] < first * factor < _UNIX_TIMES[1] and (unit or _is_unix_step(values, factor)):
             return (values - first) * factor, datetime.fromtimestamp(first * factor, UTC)
+    if unit is None and _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1] and 0 < _usual_step(values) < 1e-4:
+        return (values - first) * 86_400, SPREADSHEET_DAY_ZERO + timedelta(days=first)
     if unit is None and _time_rank(clock) == 1 and not seconds_implied:
         warnings.append(f"'{clock.name}' has no unit and was taken as seconds; head it '{clock.name} (ms)' if not.")
     return values if unit is None or unit.factor == 1 else values * unit.factor, clock.started
@@ -148,8 +168,12 @@ def _seconds(clock: Column, warnings: list[str], seconds_implied: bool) -> tuple
 
 def _is_unix_step(values: Array, factor: float) -> bool:
     """Nanoseconds since a phone was switched on are as large as Unix times, but would step by hours as such."""
+    return _usual_step(values) * factor < (3700 if factor == 1 else 61)
+
+
+def _usual_step(values: Array) -> float:
     steps = np.diff(values[~np.isnan(values)][:1000])
-    return bool(len(steps) and np.median(steps) * factor < (3700 if factor == 1 else 61))
+    return float(np.median(steps)) if len(steps) else 0.0
 
 
 def _untimed(table: Table, clock: Column, columns: Sequence[Column]) -> list[str]:

@@ -9,7 +9,13 @@ import numpy as np
 
 from acquisition.files.names import axis_of, quantity_of, same_name, sensor_of
 from acquisition.files.phones.stamps import true_samples
-from acquisition.files.selection import numbered_channels, sampled_together, select_channel, with_unit
+from acquisition.files.selection import (
+    numbered_channels,
+    refuse_text_columns,
+    sampled_together,
+    select_channel,
+    with_unit,
+)
 from acquisition.files.table import list_names
 from acquisition.files.table_recording import NO_SAMPLES, TableRecording, find_gaps
 from acquisition.recording import Channel, Gap, Recording
@@ -120,7 +126,10 @@ def _accelerometer(recording: Recording, unit: str | None, choice: str | int | N
 def _choose(recording: Recording, unit: str | None, choice: str | int | None, warnings: list[str]) -> list[Channel]:
     found = sensors(recording)
     if choice is None:
+        refuse_text_columns(recording, "acceleration")
         group = _main_sensor(recording, found)
+        if (axes := [axis_of(channel.name) or "z" for channel in group]) not in (["z"], ["x", "y", "z"]):
+            warnings.append(f"The acceleration is there only along {' and '.join(axes)}; the vertical may be missing.")
     else:
         group = next((group for name, group in found.items() if same_name(name, str(choice))), [])
     if not group:

@@ -86,7 +86,7 @@ def _check_resolution(times: Array, place: Callable[[int], str]) -> None:
     steps = np.abs(np.diff(times[first]))
     # The rounding step is at most the smaller of the steps on either side.
     rounding = np.minimum(np.r_[np.inf, steps], np.r_[steps, np.inf])
-    coarse = (counts > 1) & (rounding > _FINE_ROUNDING_S)
+    coarse = (counts > 1) & (rounding > max(_FINE_ROUNDING_S, 1.5 * np.ptp(times) / len(times)))
     if (counts[coarse] - 1).sum() > 0.02 * len(times):
         worst = int(np.argmax(np.where(coarse, counts, 0)))
         cause = (

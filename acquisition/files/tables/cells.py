@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from acquisition.files.tables.clock import is_clock
 from acquisition.units import find_unit
@@ -92,8 +92,11 @@ def is_missing(cell: str) -> bool:
 
 def split_number(cell: str) -> tuple[str, str] | None:
     """The digits of a cell that looks like a number in any convention, and the unit typed beside them."""
-    if len(cell) > _LONGEST_NUMBER:
-        return None
+    return _split_number(cell) if len(cell) <= _LONGEST_NUMBER else None
+
+
+@lru_cache(maxsize=1 << 14)
+def _split_number(cell: str) -> tuple[str, str] | None:
     match = _NUMBER_AND_UNIT.fullmatch(cell if cell.isascii() else cell.translate(_TYPOGRAPHY))
     if match is None or (match[2] and not find_unit(match[2])):
         return None
@@ -102,7 +105,7 @@ def split_number(cell: str) -> tuple[str, str] | None:
 
 
 def is_value(cell: str) -> bool:
-    return split_number(cell) is not None or is_clock(cell)
+    return bool(cell) and (split_number(cell) is not None or is_clock(cell))
 
 
 @cache

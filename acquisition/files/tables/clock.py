@@ -10,7 +10,7 @@ import numpy as np
 from models.arrays import Array
 
 _DAY = 86_400
-_DATE = r"\d{1,4}[-/.](?:\d{1,2}|[A-Za-z]{3})[-/.]\d{1,4}"
+_DATE = r"(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[-/ ][A-Za-z]{3,9}[-/ ]\d{2,4}|[A-Za-z]{3,9} \d{1,2},? \d{4})"
 _CLOCK = re.compile(
     rf"(?:(?P<date>{_DATE})(?:T|,? +|_))?"
     # Minutes and seconds alone are known by their fraction: 10:30 could be either.
@@ -106,10 +106,12 @@ def _day_numbers(dates: Sequence[str]) -> tuple[list[float], bool]:
 
 
 def _day_number(text: str, day_first: bool) -> float:
-    first, middle, last = re.split(r"[-/.]", text)
+    first, middle, last = re.split(r"[-/., ]+", text)
+    if first.isalpha():
+        first, middle = middle, first
     try:
         if middle.isalpha():
-            middle, day_first = str(_MONTHS.index(middle.lower()) + 1), True
+            middle, day_first = str(_MONTHS.index(middle[:3].lower()) + 1), True
         year, month, day = (last, middle, first) if day_first else (last, first, middle)
         if len(first) == 4:
             year, month, day = first, middle, last

@@ -32,6 +32,9 @@ def read_header(layout: Layout) -> Header:
     if names_row and shape.delimiter == SPACES and names_row.width != shape.width:
         warnings = [f"The names on line {names_row.line} do not match the columns one to one, and were not used."]
         names_row = None
+    last_line = max((row.line for row in (names_row, units_row) if row), default=layout.sample[0].line)
+    if between := [row for row in rows if row.line > last_line and re.search(r"\d", row.excerpt())]:
+        warnings.append(f"Line {between[0].line} ('{between[0].excerpt()}') is not a row of numbers and was left out.")
     width = max(shape.width, names_row.width if names_row else 0)
     headings = [names_row.cell(index) if names_row else "" for index in range(width)]
     names, units = [], []
@@ -82,6 +85,8 @@ def _header_rows(rows: list[Row], shape: Shape) -> tuple[Row | None, Row | None]
         for names, units in reversed(list(pairwise(titled))):
             if _unit_share(units) > 0.5 and units.width >= shape.width and names.line == units.line - 1:
                 return names, units
+        if before and before.width == last.width and _names_quantities(before):
+            return before, None
     return last, None
 
 
@@ -107,8 +112,8 @@ def _check_width(names: Row | None, rows: list[Row], layout: Layout) -> list[str
         return []
     cause = f"The header has {len(header.cells)} names and the rows have {shape.width} cells"
     whole = all(re.fullmatch(r"[-+]?\d*([eE][-+]?\d+)?", row.cell(i)) for row in sample for i in shape.valued)
-    if shape.delimiter == "," and whole and (names or (shape.width == 2 and _names_quantities(header))):
-        remedy = "Export it with semicolons or with decimal points" if names else "Give --decimal comma"
+    if shape.delimiter == "," and whole and (names or (header.width * 2 >= shape.width and _names_quantities(header))):
+        remedy = "Export it with semicolons or with decimal points" if header.width > 1 else "Give --decimal comma"
         cause += ": the comma seems to be both the separator and the decimal mark"
         raise TimberlabError(cause, remedy, place=f"line {sample[0].line}")
     if names is None:

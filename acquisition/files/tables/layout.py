@@ -94,6 +94,8 @@ def find_layout(text: str, mark: str | None, delimiter: str | None = None) -> La
     first = _first_data_row(top, shape)
     start = sum(len(line) + 1 for line in head[: top[first].line - 1])
     stop, warnings = end_of_data(text, start, shape)
+    if early := [row for row in top[:first] if shape.is_data(row) and not _numbers_the_columns(row, [], shape)]:
+        warnings.append(f"The numbers above the header, from line {early[0].line} on, were left out.")
     later = [row for row in rows if row.line > top[first : first + 20][-1].line]
     sample = [top[first], *(row for row in top[first + 1 : first + 20] + later if shape.values_in(row) > 0)]
     clocks = tuple(i for i in shape.valued if 2 * sum(is_clock(row.cell(i)) for row in sample) > _filled(sample, i))
@@ -206,7 +208,10 @@ def _heads_a_table(rows: list[Row], titles: int, numbers: int, shape: Shape) -> 
     if shape.width < 2 or shape.values_in(rows[titles]) or any(rows[titles].cells == r.cells for r in rows[:numbers]):
         return False
     preceded = any(shape.is_titles(row) and row.width == shape.width for row in rows[:numbers][-2:])
-    return not preceded and any(map(shape.is_data, rows[titles + 1 : titles + 4]))
+    if preceded:  # A short table of results, set apart above the long one.
+        apart = rows[titles].line > rows[titles - 1].line + 1
+        return apart and sum(map(shape.is_data, rows[titles : titles + 40])) >= 30
+    return any(map(shape.is_data, rows[titles + 1 : titles + 4]))
 
 
 def _is_damaged_data(row: Row, shape: Shape) -> bool:
@@ -245,7 +250,7 @@ def end_of_data(text: str, start: int, shape: Shape) -> tuple[int, list[str]]:
     if kept == len(rows):
         return end, []
     stop = begin + sum(len(line) + 1 for line in lines[: rows[kept].line]) - 1
-    telling = [row for row in rows[kept:] if shape.values_in(row) or re.search(r"\d", row.excerpt())]
+    telling = [row for row in rows[kept:] if row.width >= shape.width or re.search(r"\d", row.excerpt())]
     if not telling:
         return stop, []
     line, excerpt = text.count("\n", 0, begin) + 1 + telling[0].line, telling[0].excerpt()
