@@ -49,7 +49,7 @@ class _Placed:
 
 
 def assemble(file: LightFrameFile, path: Path) -> Assembly:
-    storeys = [_storey(table) for table in file.storeys]
+    storeys = [storey_from_table(table) for table in file.storeys]
 
     @cache
     def given_law(type_name: str, length: float, height: float) -> GivenLaw:
@@ -76,7 +76,7 @@ def assemble(file: LightFrameFile, path: Path) -> Assembly:
     )
 
 
-def _storey(table: StoreyTable) -> Storey:
+def storey_from_table(table: StoreyTable) -> Storey:
     (width, depth), (x, y), mass = table.size_m, table.corner_m, table.mass_t * 1e3
     inertia = table.rotational_inertia_t_m2 or table.mass_t * (width**2 + depth**2) / 12
     return Storey(table.height_m, mass, table.centre_of_mass_m or (x + width / 2, y + depth / 2), inertia * 1e3)

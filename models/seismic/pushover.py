@@ -9,9 +9,10 @@ from models.arrays import Array
 from models.errors import TimberlabError
 from models.hysteresis.law import ULTIMATE_SHARE
 from models.seismic.damage import Capacities
+from models.seismic.modes import Modes
 from models.seismic.response import History
 from models.seismic.solver import Solver
-from models.seismic.structure import DEFAULT_DRIFT_LIMIT, DIRECTIONS, as_matrix
+from models.seismic.structure import DEFAULT_DRIFT_LIMIT, DIRECTIONS, Structure, as_matrix
 
 _STEPS = 300
 _REFINED_STEPS = 24
@@ -40,6 +41,9 @@ class Pushover:
     ultimate: Event | None
     """The first of: a member fails, a drift reaches its limit, a fifth of the strength is lost."""
     converged: bool
+    check: float
+    """Up to the ultimate point, the largest utilisation of a part that has to stay elastic."""
+    worst_check: str
     mass: float
     """m* of the equivalent oscillator, for the pattern's shape with 1 at the roof (EN 1998-1:2004, B.2)."""
     participation: float
@@ -129,6 +133,8 @@ def push(solver: Solver, direction: int = 0, pattern: str = "uniform", sign: int
         event(drifting, [f"{drift.name} reaches its drift limit" for drift in structure.drifts]),
         event(lost, ["a fifth of the strength is lost"]),
     ]
+    end, ultimate = min(endings, key=lambda ending: ending[0])
+    checks = history.checks[: int(min(end, len(roof))) + 1].max(axis=0) * ~capacities.failure_checks
     at_roof = float(as_matrix([structure.roof[direction]], structure.size)[0] @ shape)
     normalised = shape / (at_roof or float(np.abs(shape).max()))
     mass = float(structure.masses * normalised @ influence)
@@ -139,8 +145,10 @@ def push(solver: Solver, direction: int = 0, pattern: str = "uniform", sign: int
         roof,
         shears,
         event(yielding, [f"{spring.name} yields" for spring in structure.springs])[1],
-        min(endings, key=lambda ending: ending[0])[1],
+        ultimate,
         converged,
+        float(checks.max(initial=0.0)),
+        structure.checks[checks.argmax()].name if checks.any() else "",
         mass,
         mass / float(structure.masses @ normalised**2),
         history.displacements.copy(),
@@ -164,12 +172,12 @@ def _step_reaching(ratios: Array) -> int | None:
     return int(reached[0]) if len(reached) else None
 
 
-def p695_ductility(solver: Solver, curve: Pushover, code_period: float) -> float | None:
+def p695_ductility(structure: Structure, modes: Modes, curve: Pushover, code_period: float) -> float | None:
     """μ_T of FEMA P695 (equations 6-6 to 6-8), with the ultimate point as δ_u."""
     if curve.ultimate is None:
         return None
-    structure, mode = solver.structure, solver.modes.leading(curve.direction)
-    at_roof = as_matrix([structure.roof[curve.direction]], structure.size)[0] @ solver.modes.shapes[:, mode]
-    c0 = abs(at_roof * solver.modes.participation[mode, curve.direction])
-    period = max(code_period, float(solver.modes.periods[mode]))
+    mode = modes.leading(curve.direction)
+    at_roof = as_matrix([structure.roof[curve.direction]], structure.size)[0] @ modes.shapes[:, mode]
+    c0 = abs(at_roof * modes.participation[mode, curve.direction])
+    period = max(code_period, float(modes.periods[mode]))
     return curve.ultimate.roof / float(c0 * curve.peak_shear / structure.total_mass * (period / (2 * math.pi)) ** 2)

@@ -1,0 +1,109 @@
+"""The report of the incremental dynamic analysis of many buildings."""
+
+from acquisition.files.csv_out import Cell
+from apps.jobs.ida_result import IdaResult
+from apps.jobs.ida_study import IdaStudy
+from apps.reports.building import dynamics_method
+from apps.reports.document import Figure, Report, Series, Table
+from apps.reports.ida import IDA_LIMITS, ida_method
+from apps.reports.ida_blocks import MEASURE_NAMES, RULE_NAMES, records_table
+from apps.reports.ida_data import ida_data, in_g
+from apps.reports.scatter import SCATTER_COLUMNS, scatter_cells, scatter_data
+from models.arrays import GRAVITY
+
+_MAX_DRAWN = 40
+_MAX_NAMED_CURVES = 9
+
+
+def ida_study_report(study: IdaStudy) -> Report:
+    results, first = study.results, study.results[0]
+    names = _distinct([result.building.name for result in results])
+    means = [result.q.mean for result in results if result.q.mean]
+    curves = sum(len(result.outcomes) for result in results)
+    headline = "No building gave a behaviour factor. See the warnings."
+    if means:
+        headline = (
+            f"The mean behaviour factor of {len(means)} buildings runs from q = {min(means):.2f} to {max(means):.2f}. "
+            f"Over all {study.q.count} collapses, q = {study.q.mean:.2f} and q_code = {study.q_code.mean:.2f}."
+        )
+    measure = f"{MEASURE_NAMES[first.plan.measure]} (g)"
+    tables = [records_table(result) for result in results]
+    points = [[name, *row] for name, table in zip(names, tables, strict=True) for row in table.rows]
+    columns = ("Building", "T₁ (s)", f"Median {measure}", "q_code", "Mean q", *SCATTER_COLUMNS[1:], "P695 ACMR")
+    rules, definitions = list(first.by_rule), ("intensity_ratio", "n2", "newmark_hall")
+    variants: list[list[Cell]] = [
+        [name, *(one.by_rule[rule].q.mean for rule in rules), *(one.definitions[key].mean for key in definitions)]
+        for name, one in zip(names, results, strict=True)
+    ]
+    headings = ("Building", *(f"Rule: {rule}" for rule in rules), "Intensity ratio", "N2", "Newmark–Hall")
+    return Report(
+        "ida-study",
+        f"Incremental dynamic analysis of {len(results)} buildings",
+        headline,
+        {
+            "record_set": first.record_set,
+            "analyses": study.analyses,
+            "q": scatter_data(study.q),
+            "q_code": scatter_data(study.q_code),
+            "buildings": [{"name": name, **ida_data(one)} for name, one in zip(names, results, strict=True)],
+        },
+        "neutral" if study.q.count == curves else "caution",
+        [
+            ("Records", f"{first.record_set}, {len(first.outcomes)} pairs"),
+            ("Collapse rule", RULE_NAMES[first.plan.tracing.rule]),
+            ("Curves that reached collapse", f"{sum(len(result.collapsed) for result in results)} of {curves}"),
+            ("Time histories", str(study.analyses)),
+        ],
+        [
+            Table("buildings", "Buildings", columns, list(map(_row, names, results)), shown_in="summary"),
+            *(_figures(study, names, measure) if len(results) <= _MAX_DRAWN else ()),
+            Table("q_variants", "Mean q by collapse rule, and by the other definitions", headings, variants),
+            Table("records", "Collapse points", ("Building", *tables[0].columns), points, shown_in="csv"),
+        ],
+        study.inputs,
+        [
+            *dict.fromkeys(text for result in results for text in result.building.assembly.method),
+            f"For {names[0]}: {dynamics_method(first.building)} The others follow their own files.",
+            *ida_method(first),
+        ],
+        study.warnings,
+        [
+            *dict.fromkeys(text for result in results for text in result.building.assembly.limits),
+            *IDA_LIMITS,
+            "The buildings share their records, so the interval of the pooled mean is narrower than it should be.",
+        ],
+    )
+
+
+def _distinct(names: list[str]) -> list[str]:
+    return [f"{name} ({place})" if names.count(name) > 1 else name for place, name in enumerate(names, 1)]
+
+
+def _row(name: str, result: IdaResult) -> list[Cell]:
+    median, margin = in_g(result.fragility.median if result.fragility else None), result.margin
+    cells = scatter_cells(result.q)
+    return [
+        name,
+        result.building.modes.mean_period,
+        median,
+        result.q_code.mean,
+        *cells,
+        margin.acmr if margin else None,
+    ]
+
+
+def _figures(study: IdaStudy, names: list[str], measure: str) -> list[Figure]:
+    results = study.results
+    rules = [rule for rule in results[0].by_rule if rule != "first" or len(results[0].by_rule) == 1]
+    bars = [
+        Series(names, [one.by_rule[rule].q.mean or 0.0 for one in results], f"{rule} rule", "bars") for rule in rules
+    ]
+    labels = names if len(names) <= _MAX_NAMED_CURVES else [""] * len(names)
+    medians = [
+        Series(100 * one.percentile_drifts, one.percentile_intensities[1] / GRAVITY, label, colour=None if label else 0)
+        for label, one in zip(labels, results, strict=True)
+    ]
+    return [
+        Figure("q_by_building", "Mean q of each building", "", "q", bars),
+        Figure("median_curves", "Median IDA curves", "Roof drift (%)", measure, medians),
+    ]
