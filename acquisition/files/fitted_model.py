@@ -19,6 +19,7 @@ KIND, FORMAT_VERSION = "fitted-model", 1
 MAX_COUNT = 100_000
 
 SpecimenKind = Literal["nail", "connector", "wall"]
+Status = Literal["fitted", "undetermined", "on bound", "fixed", "assumed", "by hand"]
 Size = Annotated[float, Field(ge=0.1, le=100)]
 Count = Annotated[int, Field(ge=1, le=MAX_COUNT)]
 
@@ -58,7 +59,7 @@ class Estimate(Strict):
     value: float
     low: float | None = None
     high: float | None = None
-    status: Literal["fitted", "undetermined", "on bound", "fixed", "assumed", "by hand"]
+    status: Status
 
 
 class Uncertainty(Strict):
@@ -86,6 +87,19 @@ class FittedModel(Strict):
     @cached_property
     def law(self) -> Law:
         return law_from_keys(self.law_name, self.parameters)
+
+    def cautions(self) -> list[str]:
+        """What whoever uses the law should know. Each goes after the model's name."""
+        notes = ["was adjusted by hand after its fit."] if self.quality.adjusted_by_hand else []
+        if self.computed_from:
+            notes.append(f"was computed from {self.computed_from}, not tested.")
+        sides = (self.tested.positive, self.tested.negative)
+        for softening, beyond in (("assumed", "its softening is assumed"), ("none", "the law never loses strength")):
+            if reached := [f"{side.displacement_mm:+.3g}" for side in sides if side.softening == softening]:
+                notes.append(
+                    f"is known up to {' and '.join(reached)} mm; beyond that {beyond}, which affects a collapse."
+                )
+        return notes
 
     def plausible_laws(self, count: int, seed: int = 0) -> list[Law]:
         """Laws that the test supports about as well as the best one. None repeats until all have been drawn."""

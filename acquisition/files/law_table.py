@@ -102,7 +102,7 @@ class LawTable(Strict):
                 f"was tested {specimen.height_m:g} m high and is used {height_m:g} m high, with no correction."
             )
         if kind:
-            notes += _cautions(model)
+            notes += model.cautions()
         factor = _factor(length_m, tested_length) * _factor(count, tested_count or 1)
         warnings = tuple(f"{path.name} {note}" for note in notes)
         return GivenLaw(model.law.scaled(factor), factor, model, (hash_input(path),), warnings)
@@ -110,14 +110,3 @@ class LawTable(Strict):
 
 def _factor(wanted: float | None, reference: float | None) -> float:
     return 1.0 if wanted is None or reference is None else wanted / reference
-
-
-def _cautions(model: FittedModel) -> list[str]:
-    notes = ["was adjusted by hand after its fit."] if model.quality.adjusted_by_hand else []
-    if model.computed_from:
-        notes.append(f"was computed from {model.computed_from}, not tested.")
-    sides = (model.tested.positive, model.tested.negative)
-    for softening, beyond in (("assumed", "its softening is assumed"), ("none", "the law never loses strength")):
-        if reached := [f"{side.displacement_mm:+.3g}" for side in sides if side.softening == softening]:
-            notes.append(f"is known up to {' and '.join(reached)} mm; beyond that {beyond}, which affects a collapse.")
-    return notes

@@ -76,7 +76,7 @@ class Curee(Law):
 
     @cached_property
     def _crossing(self) -> float:
-        """Where the envelope first rises through the pinching line. It is concave, so Newton's steps never overshoot."""
+        """Where the envelope first rises through the pinching line. It is concave, so Newton never overshoots."""
         x = 0.0
         for _ in range(60):
             decay = math.exp(-self.k0 * x / self.f0)

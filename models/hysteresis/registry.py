@@ -57,5 +57,12 @@ def follow(law: Law, history: ArrayLike) -> Array:
 @kernel(_nrt=False, calls=["models.hysteresis"])
 def _follow(parameters: Array, state: Array, displacements: Array, forces: Array) -> None:
     row = len(state) - 1  # Not a literal, for which numba would compile every law a second time.
+    called_at = last = force = tangent = reach = 0.0
     for index in range(len(displacements)):
-        forces[index] = step(parameters, state, row, displacements[index])[0]
+        x = displacements[index]
+        if not (last <= x < reach or reach < x <= last):
+            if last != called_at:
+                step(parameters, state, row, last)
+            called_at = x
+            force, tangent, reach = step(parameters, state, row, x)
+        forces[index], last = force + tangent * (x - called_at), x

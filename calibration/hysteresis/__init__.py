@@ -1,0 +1,1 @@
+"""Fitting a hysteresis law to a test."""
