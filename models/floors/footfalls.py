@@ -66,10 +66,14 @@ _STEP_SCATTER = np.array(
     ]
 )
 _END_FRACTION = 0.1
+_SECOND_HUMP_S = 0.45
 
 
 def polynomial_footfall(pace_hz: float) -> tuple[Polynomial, float]:
-    """Force over body weight as a polynomial in time (s), and the contact time: its first return to zero."""
+    """Force over body weight as a polynomial in time (s), and the contact time: its first zero after the second hump.
+
+    Above 2.6 Hz the dip between the humps passes through zero. It is to be cut off there, since a foot cannot pull.
+    """
     slowest, fastest = POLYNOMIAL_PACES_HZ
     if not slowest <= pace_hz <= fastest:
         raise TimberlabError(
@@ -78,7 +82,8 @@ def polynomial_footfall(pace_hz: float) -> tuple[Polynomial, float]:
         )
     branch = 0 if pace_hz <= 1.75 else 1 if pace_hz < 2 else 2
     factors = _POLYNOMIAL[:, branch] @ (pace_hz, 1)
-    contact_s = min(root.real for root in Polynomial(factors).roots() if root.imag == 0 and root.real > 0)
+    roots = np.roots(factors[::-1])
+    contact_s = roots.real[(roots.imag == 0) & (roots.real > _SECOND_HUMP_S)].min()
     return Polynomial([0, *factors]), float(contact_s)
 
 
@@ -103,18 +108,9 @@ def add_stochastic_footfall(
     count = min(math.floor((start_s + duration) * rate_hz) + 1, len(force)) - first
     offset, increment = (first / rate_hz - start_s) / duration, 1 / (rate_hz * duration)
 
-    # Harmonic k is harmonic k − 1 turned by the first, so only the first needs a table.
-    cosine, sine = np.empty(count), np.empty(count)
-    turn = complex(math.cos(2 * math.pi * increment), math.sin(2 * math.pi * increment))
-    phasor = complex(math.cos(2 * math.pi * offset), math.sin(2 * math.pi * offset))
-    for sample in range(count):
-        cosine[sample], sine[sample] = phasor.real, phasor.imag
-        phasor *= turn
-
-    steady = 0.031 * pace_hz + 0.75
-    end_value = steady
-    real, imaginary, drawn = np.zeros(count), np.zeros(count), np.empty(2)
-    for harmonic in range(HARMONICS - 1, -1, -1):
+    in_phase, quadrature, drawn = np.empty(HARMONICS), np.empty(HARMONICS), np.empty(2)
+    end_value = steady = 0.031 * pace_hz + 0.75
+    for harmonic in range(HARMONICS):
         for part in range(2):
             mean, scatter = _MEAN[part, harmonic], _WALKER_SCATTER[part, harmonic]
             drawn[part] = (
@@ -122,18 +118,34 @@ def add_stochastic_footfall(
                 * (1 + (scatter[0] * pace_hz + scatter[1]) * walker[part, harmonic])
                 * (1 + _STEP_SCATTER[part, harmonic] * step[part, harmonic])
             )
-        in_phase, quadrature = drawn[0] * math.cos(math.pi * drawn[1]), drawn[0] * math.sin(math.pi * drawn[1])
-        end_value += quadrature
-        for sample in range(count):
-            x, y = real[sample] + in_phase, imaginary[sample] + quadrature
-            real[sample], imaginary[sample] = (
-                x * cosine[sample] - y * sine[sample],
-                x * sine[sample] + y * cosine[sample],
-            )
+        in_phase[harmonic] = drawn[0] * math.cos(math.pi * drawn[1])
+        quadrature[harmonic] = drawn[0] * math.sin(math.pi * drawn[1])
+        end_value += quadrature[harmonic]
 
+    cosine, sine = _circle(2 * math.pi * offset, 2 * math.pi * increment, count)
     contact = force[first : first + count]
     for sample in range(count):
+        real = imaginary = 0.0
+        for harmonic in range(HARMONICS - 1, -1, -1):  # Horner's rule: harmonic k is the first one's k-th power.
+            x, y = real + in_phase[harmonic], imaginary + quadrature[harmonic]
+            real, imaginary = x * cosine[sample] - y * sine[sample], x * sine[sample] + y * cosine[sample]
         fraction = offset + sample * increment
         nearness = max(0.0, 1 - min(fraction, 1 - fraction) / _END_FRACTION)
         fade = nearness * nearness * (3 - 2 * nearness)
-        contact[sample] += weight_n * max(0.0, steady + imaginary[sample] - end_value * fade)
+        contact[sample] += weight_n * max(0.0, steady + imaginary - end_value * fade)
+
+
+@kernel(fastmath=True)
+def _circle(start: float, increment: float, count: int) -> tuple[Array, Array]:
+    """Cosines and sines of evenly spaced angles. Turning the known part doubles it, far faster than calling cos."""
+    cosine, sine = np.empty(max(1, count)), np.empty(max(1, count))
+    cosine[0], sine[0] = math.cos(start), math.sin(start)
+    known = 1
+    while known < count:
+        c, s = math.cos(known * increment), math.sin(known * increment)
+        later_cosine, later_sine = cosine[known:], sine[known:]
+        for index in range(min(known, count - known)):
+            x, y = cosine[index], sine[index]
+            later_cosine[index], later_sine[index] = x * c - y * s, x * s + y * c
+        known *= 2
+    return cosine, sine

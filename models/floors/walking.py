@@ -78,6 +78,19 @@ def walking_speed(pace_hz: float) -> float:
     return 1.67 * pace_hz**2 - 4.83 * pace_hz + 4.5
 
 
+def highest_frequency(load: Load, pace_hz: float) -> float:
+    """The top of the band that a load describes, Hz. A stiffer floor feels only how its footfalls begin and end."""
+    if load == "stochastic":
+        # A harmonic lasts only for the contact, so its band reaches to where the next one would be.
+        return (HARMONICS + 1) / contact_time(float(pace_hz))
+    return {"polynomial": math.inf, "fourier": 3.0, "narrow-band": 5.25}[load] * pace_hz
+
+
+def check_pace(pace_hz: float) -> None:
+    if not PACES_HZ[0] <= pace_hz <= PACES_HZ[1]:
+        raise TimberlabError(f"The pace is {pace_hz:g} Hz", f"Give a pace from {PACES_HZ[0]} to {PACES_HZ[1]} Hz")
+
+
 def pace_warning(load: Load, pace_hz: float) -> str | None:
     slowest, fastest = STOCHASTIC_PACES_HZ
     if load == "stochastic" and not slowest <= pace_hz <= fastest:
@@ -89,10 +102,7 @@ def draw_walk(
     load: Load, pace_hz: float, path_m: float, random: np.random.Generator, *, weight_n: float | None = None
 ) -> Walk:
     """A random walker on a straight path. The weight is drawn too, unless it is given."""
-    if load not in LOADS:
-        raise TimberlabError(f"The walking load '{load}' is unknown", f"Choose one of {', '.join(LOADS)}")
-    if not PACES_HZ[0] <= pace_hz <= PACES_HZ[1]:
-        raise TimberlabError(f"The pace is {pace_hz:g} Hz", f"Give a pace from {PACES_HZ[0]} to {PACES_HZ[1]} Hz")
+    check_pace(pace_hz)
     drawn_weight, step_m = _draw(random, *WEIGHT_N), _draw(random, *STEP_LENGTH_M)
     weight_n = drawn_weight if weight_n is None else weight_n
     if load == "polynomial":
@@ -101,13 +111,15 @@ def draw_walk(
     nearest_m = min(_NEAREST_LANDING_M, reach_m / 2)
     along_m = np.arange(nearest_m + random.random() * (reach_m - nearest_m), path_m, step_m)
     steps = len(along_m)
+    paces = np.full(steps, float(pace_hz))
+    if load in ("stochastic", "polynomial"):  # A continuous load carries its own timing.
+        paces *= 1 + _PACE_SCATTER * np.minimum(3, np.maximum(-3, random.standard_normal(steps)))
+    starts = (1 / paces).cumsum() - 1 / paces
     if load == "stochastic":
-        draws = random.standard_normal((steps + 1, 2, HARMONICS))
-        forces, landings = _stochastic_steps(float(pace_hz), float(weight_n), draws, random.standard_normal(steps))
+        forces = _stochastic_steps(starts, paces, float(weight_n), random.standard_normal((steps + 1, 2, HARMONICS)))
     else:
-        forces = weight_n * _periodic_steps(load, pace_hz, steps, random)
-        landings = np.ceil(np.arange(steps) / pace_hz * RATE_HZ).astype(np.int64)
-    return Walk(forces, landings, along_m, pace_hz, weight_n)
+        forces = weight_n * _shaped_steps(load, pace_hz, starts, random)
+    return Walk(forces, np.ceil(starts * RATE_HZ).astype(np.int64), along_m, pace_hz, weight_n)
 
 
 def fourier_force(times: Array, pace_hz: float) -> Array:
@@ -140,17 +152,17 @@ def _draw(random: np.random.Generator, mean: float, deviation: float) -> float:
     return mean + deviation * min(3.0, max(-3.0, random.standard_normal()))
 
 
-def _periodic_steps(load: Load, pace_hz: float, steps: int, random: np.random.Generator) -> Array:
+def _shaped_steps(load: Load, pace_hz: float, starts: Array, random: np.random.Generator) -> Array:
     footfall, contact_s = (
         polynomial_footfall(pace_hz) if load == "polynomial" else (None, (1 + _DOUBLE_SUPPORT) / pace_hz)
     )
-    times = np.arange(math.ceil(((steps - 1) / pace_hz + contact_s) * RATE_HZ) + 1) / RATE_HZ
+    times = np.arange(math.ceil((starts[-1] + contact_s) * RATE_HZ) + 1) / RATE_HZ
     forces = np.zeros((2, len(times)))
-    for step in range(steps):
-        since = times - step / pace_hz
+    for step, start in enumerate(starts):
+        since = times - start
         down = (since > 0) & (since < contact_s)
         if footfall is not None:
-            forces[step % 2, down] = footfall(since[down])
+            forces[step % 2, down] = np.maximum(0, footfall(since[down]))
         else:
             # The feet's shares add up to one. Moving the load at once would strike the floor with the body's weight.
             edge = np.minimum(since[down], contact_s - since[down]) * pace_hz / _DOUBLE_SUPPORT
@@ -161,19 +173,9 @@ def _periodic_steps(load: Load, pace_hz: float, steps: int, random: np.random.Ge
 
 
 @kernel(calls=["models.floors.footfalls"])
-def _stochastic_steps(
-    pace_hz: float, weight_n: float, draws: Array, pace_draws: Array
-) -> tuple[Array, NDArray[np.int64]]:
+def _stochastic_steps(starts: Array, paces: Array, weight_n: float, draws: Array) -> Array:
     """``draws`` holds those of each step, and last the walker's."""
-    steps = len(pace_draws)
-    paces, starts = np.empty(steps), np.zeros(steps)
-    for step in range(steps):
-        paces[step] = pace_hz * (1 + _PACE_SCATTER * min(3.0, max(-3.0, pace_draws[step])))
-        if step:
-            starts[step] = starts[step - 1] + 1 / paces[step - 1]
     forces = np.zeros((2, math.ceil((starts[-1] + contact_time(paces[-1])) * RATE_HZ) + 1))
-    landings = np.empty(steps, dtype=np.int64)
-    for step in range(steps):
-        landings[step] = math.ceil(starts[step] * RATE_HZ)
+    for step in range(len(starts)):
         add_stochastic_footfall(forces[step % 2], RATE_HZ, starts[step], paces[step], weight_n, draws[-1], draws[step])
-    return forces, landings
+    return forces
