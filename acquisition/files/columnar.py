@@ -19,7 +19,7 @@ from acquisition.recording import Channel, Recording
 from models.parallel import Progress
 
 PARQUET_FORMAT_VERSION = 1
-_BLOCK_CELLS = 1 << 20
+_BLOCK_CELLS = 1 << 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,9 @@ def _blocks(columns: Sequence[ExportColumn], progress: Progress | None) -> Itera
                 read = column.channel.times if column.is_time else column.channel.values
                 values = read(start, min(stop, len(column.channel)))
                 cells[: len(values)] = values
-            arrays.append(pa.array(cells, mask=~np.isfinite(cells)))
+            # From buffers, since pa.array imports pandas.
+            buffers = [pa.py_buffer(np.packbits(np.isfinite(cells), bitorder="little")), pa.py_buffer(cells)]
+            arrays.append(pa.Array.from_buffers(pa.float64(), len(cells), buffers))
         yield pa.Table.from_arrays(arrays, schema=_schema(columns))
         if progress:
             progress(stop, rows)

@@ -12,7 +12,7 @@ from acquisition.files.options import ReadOptions
 from acquisition.files.pieces import join_pieces
 from acquisition.files.table_recording import find_gaps
 from acquisition.files.tables.body import read_body
-from acquisition.files.tables.cells import NumberStyle, Row, decimal_mark, shorten, split_rows
+from acquisition.files.tables.cells import NumberStyle, Row, decimal_mark, decode_lines, shorten, split_rows
 from acquisition.files.tables.clock import clock_seconds
 from acquisition.files.tables.layout import MAX_COLUMNS, Layout, Shape, end_of_data
 from acquisition.files.text import decode_head, read_text
@@ -21,8 +21,8 @@ from acquisition.units import in_si
 from models.arrays import Array
 from models.errors import TimberlabError
 
-_NAMES = re.compile(r"^X_Value[\t,].*\n", re.MULTILINE)
-_NEXT_SEGMENT = re.compile(r"\n(?:Channels|Notes|Test_\w+|UUT_\S+|\*\*\*Start_Special\*\*\*)[\t,\n]")
+_NAMES = re.compile(rb"^X_Value[\t,].*\n", re.MULTILINE)
+_NEXT_SEGMENT = re.compile(rb"\n(?:Channels|Notes|Test_\w+|UUT_\S+|\*\*\*Start_Special\*\*\*)[\t,\n]")
 _NOTES = ("Operator", "Project", "Description")
 
 
@@ -40,9 +40,9 @@ def is_lvm(head: bytes, path: Path) -> bool:
 
 
 def read_lvm(path: Path, options: ReadOptions) -> Recording:
-    text = read_text(path, options.get("encoding"))
-    delimiter = "," if re.search(r"^Separator\WComma", text[:2000], re.MULTILINE) else "\t"
-    top = _fields(text[: max(0, text.find("***End_of_Header***"))], delimiter)
+    text = read_text(path, options.get("encoding")).encode(errors="replace")
+    delimiter = "," if re.search(rb"^Separator\WComma", text[:2000], re.MULTILINE) else "\t"
+    top = _fields(text[: max(0, text.find(b"***End_of_Header***"))], delimiter)
     # Early writers do not state the mark, and may use one in the header and another in the data.
     mark = decimal_mark(options.get("decimal")) or (
         top["Decimal_Separator"].cell(1) if "Decimal_Separator" in top else ""
@@ -56,18 +56,18 @@ def read_lvm(path: Path, options: ReadOptions) -> Recording:
     return replace(recording, path=path, notes={key: top[key].cell(1) for key in _NOTES if key in top})
 
 
-def _fields(header: str, delimiter: str) -> dict[str, Row]:
-    return {row.cells[0]: row for row in split_rows(header.split("\n"), delimiter)}
+def _fields(header: bytes, delimiter: str) -> dict[str, Row]:
+    return {row.cells[0]: row for row in split_rows(decode_lines(header.split(b"\n")), delimiter)}
 
 
-def _segments(text: str, delimiter: str, mark: str, warnings: list[str]) -> list[_Segment]:
+def _segments(text: bytes, delimiter: str, mark: str, warnings: list[str]) -> list[_Segment]:
     segments: list[_Segment] = []
     position, line = 0, 1
     while heading := _NAMES.search(text, position):
         following = _NEXT_SEGMENT.search(text, heading.end() - 1)
         start, stop = heading.end(), following.start() if following else len(text)
-        line += text.count("\n", position, start)
-        names = next(split_rows([heading[0].rstrip("\n")], delimiter, line - 1))
+        line += text.count(b"\n", position, start)
+        names = next(split_rows(decode_lines([heading[0][:-1]]), delimiter, line - 1))
         count = names.width - (names.cell(names.width - 1) == "Comment")
         if not 1 < count <= MAX_COLUMNS or (segments and names.cells != segments[0].names.cells):
             cause = "The channels change" if segments else f"There are {count - 1} channels"
@@ -75,7 +75,7 @@ def _segments(text: str, delimiter: str, mark: str, warnings: list[str]) -> list
                 cause, f"Save one set of up to {MAX_COLUMNS} channels in a file", place=f"line {line - 1}"
             )
         if mark not in (".", ","):
-            mark = "," if delimiter == "\t" and re.search(r"\t-?\d+,\d", text[start : start + 300]) else "."
+            mark = "," if delimiter == "\t" and re.search(rb"\t-?\d+,\d", text[start : start + 300]) else "."
         shape = Shape(delimiter, count + 1, tuple(range(count)), count)
         if not following:
             stop, cut = end_of_data(text, start, shape)
@@ -93,7 +93,7 @@ def _segments(text: str, delimiter: str, mark: str, warnings: list[str]) -> list
             segments.append(
                 _Segment(_fields(text[position : heading.start()], delimiter), names, columns, body.texts[count])
             )
-        line += text.count("\n", start, max(start, stop))
+        line += text.count(b"\n", start, max(start, stop))
         position = max(start, stop)
     if not segments:
         raise TimberlabError("This LabVIEW file holds no rows of data under an X_Value heading", "Save it again")

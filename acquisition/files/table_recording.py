@@ -92,10 +92,11 @@ def _first_word(column: Column) -> str:
 def find_gaps(times: Array, channels: tuple[str, ...] = ()) -> list[Gap]:
     """Steps far longer than the usual one, and than the jitter of a phone that delivers its samples in bursts."""
     steps = np.diff(times)
-    forward = steps[steps > 0]
+    some = steps[:: len(steps) // 100_000 * 2 + 1]  # An odd stride, for steps that alternate.
+    forward = some[some > 0]
     if len(forward) < 3:
         return []
-    usual, long = np.quantile(forward[:: len(forward) // 50_000 + 1], (0.5, 0.9), method="lower")
+    usual, long = np.quantile(forward, (0.5, 0.9), method="lower")
     found = np.flatnonzero(steps > max(_GAP_IN_STEPS * usual, 3 * long))
     return [Gap(float(times[index]), float(steps[index]), NO_SAMPLES, channels) for index in found]
 
@@ -119,9 +120,9 @@ def _time_groups(table: Table, warnings: list[str]) -> list[tuple[Column | None,
     ]
     if len(groups) > 1 and all(columns for _, columns in groups) and leaders[0] is numeric[0]:
         return groups
-    clock = max(leaders, key=lambda column: np.count_nonzero(np.diff(_values(column)) > 0))
+    clock = max(leaders, key=lambda column: np.count_nonzero(_values(column)[1:] > _values(column)[:-1]))
     untimed = np.isnan(_values(clock)) & np.logical_or.reduce([~np.isnan(_values(column)) for column in others])
-    if untimed.sum() > 2 + len(table) // 100:
+    if np.count_nonzero(untimed) > 2 + len(table) // 100:
         place = table.place(int(untimed.argmax()))
         warnings.append(f"'{clock.name}' is not used as the time: {untimed.sum()} rows have none, first at {place}.")
         return [(None, numeric)]

@@ -8,6 +8,8 @@ import codecs
 import re
 from pathlib import Path
 
+import numpy as np
+
 from acquisition.files.access import PathLike, existing_file
 from models.errors import TimberlabError
 
@@ -15,6 +17,7 @@ MAX_FILE_BYTES = 500_000_000
 """Of a file that is read whole. TDMS is read in blocks, and has no limit."""
 
 _PROBE = 4096
+_LONG_HEAD = 100_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -55,6 +58,24 @@ def decode_text(data: bytes, encoding: str | None = None, *, file: PathLike | No
         # Two carriage returns are what a CSV writer leaves on Windows when it translates line ends twice.
         text = text.replace("\r\r\n" if "\r\r\n" in probe else "\r\n", "\n").replace("\r", "\n")
     return text
+
+
+def as_utf8(data: bytes, encoding: str | None = None, *, file: PathLike | None = None) -> bytes:
+    """The text in UTF-8, its lines ending in ``\\n`` or ``\\r\\n``. A long file that is so already is not copied."""
+    head = data[:_LONG_HEAD]
+    plain = len(data) > _LONG_HEAD and not encoding and not _CONTROL.search(head.decode("latin-1") + chr(data[-1]))
+    if plain and not data.endswith(b"\x1a") and not re.search(rb"\r[^\n]", head + b"\n" + data[-_LONG_HEAD:]):
+        is_utf8 = head.decode(errors="ignore").encode() == head
+        if is_utf8 and np.frombuffer(data, np.uint8, offset=_LONG_HEAD).max() < 0x80:
+            return data
+    return decode_text(data, encoding, file=file).encode(errors="replace")
+
+
+def count_lines(text: bytes, start: int, stop: int) -> int:
+    """The line ends between two places, many times faster than ``bytes.count``."""
+    codes = np.frombuffer(text, np.uint8)[start:stop]
+    blocks = (codes[at : at + _LONG_HEAD] for at in range(0, len(codes), _LONG_HEAD))
+    return sum(int(np.count_nonzero(block == ord("\n"))) for block in blocks)
 
 
 def decode_head(head: bytes) -> str:

@@ -26,6 +26,7 @@ MAX_SAMPLES = 50_000_000
 """Of each axis, which is held in memory."""
 HOLDING_APPS = ("AndroSensor", "Physics Toolbox, several sensors")
 
+_BLOCK = 1 << 14
 _GRAVITY_SENSOR = re.compile(r"(motion )?(gravity|gravita|gravite|gravedad|schwerkraft|gravitation)( sensor)?")
 _TOTAL = re.compile(
     r"\b(abs|absolut\w*|assolut\w*|absolu\w*|betrag|magnitude|norm|resultant|total\w*)\b|^a ?t$|^t ?g ?f$"
@@ -83,7 +84,7 @@ def _accelerometer(recording: Recording, unit: str | None, choice: str | int | N
         raise TimberlabError(f"There is no time column. {reasons}".strip(), "Head the column of times 'time (s)'")
     if len(first) > MAX_SAMPLES:
         raise TimberlabError(f"'{first.name}' has {len(first):,} samples, over the limit of {MAX_SAMPLES:,}")
-    times, values = first.times(), np.column_stack([channel.values() for channel in channels])
+    times, values = first.times(), _side_by_side(channels)
     origin = recording.origins.get(first.name) if isinstance(recording, TableRecording) else None
     stamped = true_samples(
         times,
@@ -95,10 +96,7 @@ def _accelerometer(recording: Recording, unit: str | None, choice: str | int | N
     warnings += stamped.warnings
     known = [gap for gap in recording.gaps if not gap.channels or first.name in gap.channels]
     gaps = _with_causes(find_gaps(times), [gap for gap in known if gap.cause != NO_SAMPLES])
-    steps = np.diff(times)
-    for gap in gaps:
-        steps[min(len(steps), int(np.searchsorted(times, gap.start_s + gap.duration_s / 2))) - 1] = np.nan
-    rate = float(1 / np.nanmean(steps)) if not np.isnan(steps).all() else float(1 / np.diff(times).min())
+    rate = _rate_outside(gaps, times)
     if rate < 2 and any("was taken as seconds" in warning for warning in warnings):
         cause = f"The time column has no unit, and in seconds it would give only {rate:.3g} samples a second"
         raise TimberlabError(cause, "Put the unit in its heading, as in 'time (ms)'")
@@ -121,6 +119,22 @@ def _accelerometer(recording: Recording, unit: str | None, choice: str | int | N
         started=recording.started,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _side_by_side(channels: list[Channel]) -> Array:
+    values = np.empty((min(map(len, channels)), len(channels)), order="F")
+    for index, channel in enumerate(channels):
+        for start in range(0, len(values), _BLOCK):
+            values[start : start + _BLOCK, index] = channel.values(start, min(len(values), start + _BLOCK))
+    return values
+
+
+def _rate_outside(gaps: tuple[Gap, ...], times: Array) -> float:
+    after = np.unique(np.searchsorted(times, [gap.start_s + gap.duration_s / 2 for gap in gaps]))
+    after = after[(after > 0) & (after < len(times))]
+    if len(after) == len(times) - 1:
+        after = after[:0]
+    return float((len(times) - 1 - len(after)) / (times[-1] - times[0] - (times[after] - times[after - 1]).sum()))
 
 
 def _choose(recording: Recording, unit: str | None, choice: str | int | None, warnings: list[str]) -> list[Channel]:
@@ -169,7 +183,7 @@ def unit_shown_by_gravity(group: list[Channel]) -> str | None:
     """For channels that state no unit: gravity reads 1 in g and 9.81 in m/s². Without it nothing tells."""
     if any(channel.unit or channel.calibration.raw_unit for channel in group):
         return None
-    values = np.column_stack([channel.values(0, min(map(len, group))) for channel in group])
+    values = _side_by_side(group)
     values = values[np.isfinite(values).all(axis=1)]
     if not len(values):
         return None
@@ -178,7 +192,7 @@ def unit_shown_by_gravity(group: list[Channel]) -> str | None:
 
 def _holds_gravity(values: Array, gravity: float) -> bool:
     """At rest the mean has gravity's size. A phone that is turned keeps that size only sample by sample."""
-    near = np.abs(np.linalg.norm(values, axis=1) / gravity - 1) < 0.06
+    near = np.abs(np.linalg.norm(values[:: len(values) // 20_000 + 1], axis=1) / gravity - 1) < 0.06
     turned = values.shape[1] == 3 and near.mean() > 0.4
     return bool(turned or abs(np.linalg.norm(values.mean(axis=0)) / gravity - 1) < 0.06)
 

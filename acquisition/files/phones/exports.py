@@ -10,17 +10,16 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from acquisition.files.access import existing_file
 from acquisition.files.names import axis_of, fold, quantity_of
 from acquisition.files.options import ReadOptions
 from acquisition.files.phones.accelerometer import accelerometer_of, sensors, shown_unit_warning, unit_shown_by_gravity
 from acquisition.files.phones.stamps import TimeFault
 from acquisition.files.table import Table, parse_table
 from acquisition.files.table_recording import TableRecording, find_gaps, table_recording
-from acquisition.files.tables.cells import split_rows
+from acquisition.files.tables.cells import decode_lines, split_rows
 from acquisition.files.tables.layout import NoTable
 from acquisition.files.tables.sheets import Sheet
-from acquisition.files.text import read_text
+from acquisition.files.text import as_utf8, read_bytes
 from acquisition.recording import Gap, StampedTime
 from acquisition.units import in_si
 from models.errors import TimberlabError
@@ -119,7 +118,9 @@ def _beside(file: Path) -> list[Sheet]:
     ]
     if _SENSOR_SHEET.fullmatch(fold(file.stem)):
         candidates += [(name, file.parent / f"{name}.csv") for name in ("meta/time", "meta/device", "Metadata")]
-    return [Sheet(name, partial(read_text, existing_file(path))) for name, path in candidates if _has_content(path)]
+    return [
+        Sheet(name, partial(as_utf8, read_bytes(path), file=path)) for name, path in candidates if _has_content(path)
+    ]
 
 
 def _has_content(path: Path) -> bool:
@@ -163,7 +164,7 @@ def _look_up(units: dict[str, str], name: str) -> str:
 
 def _model(sheet: Sheet) -> str:
     """phyphox lists a property on each line, and Sensor Logger has one row under a header."""
-    lines = sheet.text().split("\n")[:200]
+    lines = decode_lines(sheet.text().split(b"\n", 200)[:200])
     rows = list(split_rows(lines, max("\t;,", key=lines[0].count)))
     facts = {row.cells[0]: row.cell(1) for row in rows}
     if len(rows) > 1:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.arrays import Array
 from models.errors import TimberlabError
@@ -27,28 +28,39 @@ class Stamped:
 
 def true_samples(times: Array, values: Array, *, holds: bool, place: Callable[[int], str]) -> Stamped:
     """``holds`` is for apps that write a row whenever any sensor reports, and repeat the others' last values."""
-    warnings = []
-    rows = np.flatnonzero(np.isfinite(values).all(axis=1) & np.isfinite(times))
+    warnings: list[str] = []
+    rows = np.arange(len(times))
+
+    def keep(wanted: NDArray[np.bool_]) -> None:
+        nonlocal rows, times, values
+        if not wanted.all():
+            rows, times, values = rows[wanted], times[wanted], values[wanted]
+        _need_samples(len(rows))
+
+    def place_of(index: int) -> str:
+        return place(rows[index])
+
+    keep(np.isfinite(values).all(axis=1) & np.isfinite(times))
     if holds:  # Zeros stand in until the sensor first reports.
-        rows = rows[np.cumsum(values[rows].any(axis=1)) > 0]
-    _need_samples(len(rows))
-    repeats = np.r_[False, (values[rows[1:]] == values[rows[:-1]]).all(axis=1)]
-    twice = repeats & np.r_[False, np.diff(times[rows]) == 0]
-    held = repeats if holds else _held(values[rows], repeats) | twice
-    _check_forward(times[rows], lambda index: place(rows[index]))
-    _check_resolution(times[rows[~held]], lambda index: place(rows[~held][index]))
-    if held.mean() > 0.02:
+        keep(np.logical_or.accumulate(values.any(axis=1)))
+    increasing = bool((times[1:] > times[:-1]).all())
+    if not increasing:
+        _check_forward(times, place_of)
+    repeats = np.r_[False, (values[1:] == values[:-1]).all(axis=1)]
+    held = repeats if holds else _held(values, repeats) | (repeats & np.r_[False, times[1:] == times[:-1]])
+    if (share := np.count_nonzero(held) / len(held)) > 0.02:
         warnings.append(
-            f"{held.mean():.0%} of the rows only repeat the accelerometer's last reading; they are not samples, "
+            f"{share:.0%} of the rows only repeat the accelerometer's last reading; they are not samples, "
             "and the sensor's rate is lower than the rate of the rows."
         )
-    rows = rows[~held]
-    late = times[rows] < np.maximum.accumulate(times[rows])
-    if late.any():
-        warnings.append(f"{late.sum()} samples out of order were left out, the first at {place(rows[late.argmax()])}.")
-        rows = rows[~late]
-    _need_samples(len(np.unique(times[rows])))
-    return Stamped(_spread_ties(_undo_bursts(times[rows], warnings)), values[rows], warnings)
+    keep(~held)
+    if not increasing:
+        _check_resolution(times, place_of)
+        if (late := times < np.maximum.accumulate(times)).any():
+            warnings.append(f"{late.sum()} samples out of order were left out, from {place_of(int(late.argmax()))}.")
+            keep(~late)
+        _need_samples(1 + int(times[-1] > times[0]))
+    return Stamped(_spread_ties(_undo_bursts(times, warnings)), values, warnings)
 
 
 def _need_samples(count: int) -> None:
@@ -56,8 +68,10 @@ def _need_samples(count: int) -> None:
         raise TimberlabError("There are fewer than two samples of acceleration at different times", "Record again")
 
 
-def _held(values: Array, repeats: Array) -> Array:
+def _held(values: Array, repeats: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Short runs of one reading, if they also occur in strong motion, where no sensor reads the same twice."""
+    if np.count_nonzero(repeats) < 0.02 * len(repeats):
+        return np.zeros_like(repeats)
     motion = np.abs(values - np.median(values, axis=0)).sum(axis=1)
     strong = motion > np.quantile(motion, 0.9)
     # One axis alone repeats also when it clips.
@@ -104,8 +118,9 @@ def _undo_bursts(times: Array, warnings: list[str]) -> Array:
     """
     if len(times) < 4 * _BURST_SAMPLES:
         return times
-    period = np.median(times[2 * _BURST_SAMPLES :] - times[: -2 * _BURST_SAMPLES]) / (2 * _BURST_SAMPLES)
-    if np.mean(np.diff(times) < 0.3 * period) < 0.1:
+    spaced = times[:: _BURST_SAMPLES // 4]
+    period = np.median(spaced[8:] - spaced[:-8]) / (2 * _BURST_SAMPLES)
+    if np.count_nonzero(np.diff(times) < 0.3 * period) < 0.1 * len(times):
         return times
     steady = np.arange(len(times)) * period
     delay = np.pad(times - steady, (0, _BURST_SAMPLES - 1), mode="edge")
@@ -119,7 +134,7 @@ def _undo_bursts(times: Array, warnings: list[str]) -> Array:
 
 def _spread_ties(times: Array) -> Array:
     """Samples that rounding gave one time are spaced evenly up to the next, at most a usual step apart."""
-    new = np.r_[True, np.diff(times) > 0]
+    new = np.r_[True, times[1:] > times[:-1]]
     if new.all():
         return times
     first, run = np.flatnonzero(new), np.cumsum(new) - 1

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files.tables.cells import MAX_LINES_IN_CELL, SPACES, Row, is_missing, split_rows
+from acquisition.files.tables.cells import MAX_LINES_IN_CELL, SPACES, Row, decode_lines, is_missing, split_rows
 from acquisition.files.tables.layout import HEADER_ROWS, Layout
+from acquisition.files.text import count_lines
 from models.arrays import Array
 from models.errors import TimberlabError
 
 MAX_CELLS = 100_000_000
-STRETCH_CHARACTERS = 1 << 20
-ARROW_FROM_CHARACTERS = 300_000
+STRETCH_BYTES = 1 << 19
+ARROW_FROM_BYTES = 300_000
 """A shorter text is read in less time than it takes to import Arrow."""
 _MOST_SKIPPED = 10_000
 
@@ -32,16 +33,16 @@ class Body:
     """Notes between the rows of data."""
 
 
-def read_body(text: str, layout: Layout, width: int) -> Body:
+def read_body(text: bytes, layout: Layout, width: int) -> Body:
     body = Body()
     for index in range(width):
         if index in layout.styles:
             body.numbers[index], body.garbled[index] = [], {}
         else:
             body.texts[index] = []
-    line, fast = layout.sample[0].line, layout.stop - layout.start >= ARROW_FROM_CHARACTERS
+    line, fast = layout.sample[0].line, layout.stop - layout.start >= ARROW_FROM_BYTES
     for stretch in _stretches(text, layout.start, layout.stop):
-        count = stretch.count("\n") + 1
+        count = count_lines(stretch, 0, len(stretch)) + 1
         if (sum(map(len, body.lines)) + count) * width > MAX_CELLS:
             raise TimberlabError(f"The table is over the limit of {MAX_CELLS:,} cells", "Split the file")
         if not (fast and _read_clean(stretch, line, count, layout, body)):
@@ -50,40 +51,40 @@ def read_body(text: str, layout: Layout, width: int) -> Body:
     return body
 
 
-def _stretches(text: str, start: int, stop: int) -> Iterator[str]:
+def _stretches(text: bytes, start: int, stop: int) -> Iterator[bytes]:
     while start < stop:
-        end = _line_end(text, start + STRETCH_CHARACTERS, stop)
-        if text.find('"', start, end) >= 0:
+        end = _line_end(text, start + STRETCH_BYTES, stop)
+        if text.find(b'"', start, end) >= 0:
             for _ in range(MAX_LINES_IN_CELL):
-                if text.count('"', start, end) % 2 == 0:
+                if text.count(b'"', start, end) % 2 == 0:
                     break
                 end = _line_end(text, end + 1, stop)
         yield text[start:end]
         start = end + 1
 
 
-def _line_end(text: str, start: int, stop: int) -> int:
-    end = text.find("\n", start, stop)
+def _line_end(text: bytes, start: int, stop: int) -> int:
+    end = text.find(b"\n", start, stop)
     return stop if end < 0 else end
 
 
-def _read_clean(stretch: str, first_line: int, count: int, layout: Layout, body: Body) -> bool:
+def _read_clean(stretch: bytes, first_line: int, count: int, layout: Layout, body: Body) -> bool:
     """Add a stretch in which every line is a whole row of plain numbers; False if it is not one."""
     import pyarrow as pa
     from pyarrow import csv
 
     delimiter = layout.shape.delimiter
     if delimiter == SPACES:
-        delimiter, stretch = "\t", "\n".join("\t".join(line.split()) for line in stretch.split("\n"))
+        delimiter, stretch = "\t", b"\n".join([b"\t".join(line.split()) for line in stretch.split(b"\n")])
     marks = {layout.styles[index].mark for index in layout.shape.valued if index in layout.styles} or {"."}
-    first = next(split_rows([stretch[: _line_end(stretch, 0, len(stretch))]], delimiter), None)
+    first = next(split_rows(decode_lines([stretch[: _line_end(stretch, 0, len(stretch))]]), delimiter), None)
     if len(marks) > 1 or first is None or len(first.cells) < layout.shape.required:
         return False
     types = {str(index): pa.string() if index in body.texts else pa.float64() for index in range(len(first.cells))}
     try:
         table = csv.read_csv(
-            pa.py_buffer(stretch.encode("utf-8", errors="replace")),
-            csv.ReadOptions(column_names=list(types), use_threads=False, block_size=8 * STRETCH_CHARACTERS),
+            pa.py_buffer(stretch),
+            csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(stretch) + 1),
             csv.ParseOptions(delimiter=delimiter),
             csv.ConvertOptions(column_types=types, null_values=[""], decimal_point=marks.pop()),
         )
@@ -93,9 +94,10 @@ def _read_clean(stretch: str, first_line: int, count: int, layout: Layout, body:
     if table.num_rows != count or any(extra.null_count < count for extra in table.columns[width:]):
         return False
     numbers = {index: _floats(table, index) for index in body.numbers}
-    empty = np.logical_and.reduce([np.isnan(values) for values in numbers.values()])
-    if empty.any() or any(np.isinf(values).any() for values in numbers.values()):
-        return False
+    if not all(np.isfinite(values).all() for values in numbers.values()):
+        empty = np.logical_and.reduce([np.isnan(values) for values in numbers.values()])
+        if empty.any() or any(np.isinf(values).any() for values in numbers.values()):
+            return False
     body.lines.append(np.arange(first_line, first_line + count))
     for index, values in numbers.items():
         body.numbers[index].append(values)
@@ -116,14 +118,14 @@ def _floats(table: Any, index: int) -> Array:
             present = np.unpackbits(np.frombuffer(valid, np.uint8), count=len(chunk), bitorder="little")
             values = np.where(present, values, np.nan)
         parts.append(values)
-    return np.concatenate(parts)
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
-def _read_carefully(stretch: str, first_line: int, layout: Layout, body: Body) -> None:
+def _read_carefully(stretch: bytes, first_line: int, layout: Layout, body: Body) -> None:
     width, shape = len(body.numbers) + len(body.texts), layout.shape
     parsers = [(index, layout.styles[index].parse) for index in body.numbers]
     lines, parsed = [], []
-    for row in split_rows(stretch.split("\n"), shape.delimiter, first_line):
+    for row in split_rows(decode_lines(stretch.splitlines()), shape.delimiter, first_line):
         cells = row.cells + [""] * (width - len(row.cells))
         values = [parse(cells[index]) for index, parse in parsers]
         whole = len(row.cells) >= shape.required and (len(cells) == width or row.width <= width)

@@ -4,7 +4,7 @@ import csv
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -16,7 +16,7 @@ SPACES = " "
 """As a delimiter: any run of spaces and tabs."""
 MAX_LINES_IN_CELL = 20
 
-_PADDING = " \t\xa0\u3000\u202f\u200b\ufeff\0\x1a"
+_PADDING = " \t\r\xa0\u3000\u202f\u200b\ufeff\0\x1a"
 _MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "n.a.", "null", "none", "-", "--", "---", "–", "—"))
 _LONGEST_NUMBER = 64
 _TYPOGRAPHY = {0xFF01 + offset: 0x21 + offset for offset in range(94)} | str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
@@ -49,6 +49,10 @@ class Row:
 
 def shorten(text: str) -> str:
     return text if len(text) <= 50 else text[:47] + "..."
+
+
+def decode_lines(lines: Iterable[bytes]) -> list[str]:
+    return [line.decode(errors="replace").removesuffix("\r").removeprefix("\ufeff") for line in lines]
 
 
 def split_rows(lines: Sequence[str], delimiter: str, first_line: int = 1) -> Iterator[Row]:

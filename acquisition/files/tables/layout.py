@@ -10,6 +10,7 @@ from acquisition.files.tables.cells import (
     SPACES,
     NumberStyle,
     Row,
+    decode_lines,
     is_missing,
     is_value,
     number_styles,
@@ -17,6 +18,7 @@ from acquisition.files.tables.cells import (
     split_rows,
 )
 from acquisition.files.tables.clock import is_clock
+from acquisition.files.text import count_lines
 from acquisition.units import find_unit
 from models.errors import TimberlabError
 
@@ -28,7 +30,7 @@ HEADER_ROWS = 60
 
 ONE_COLUMN = "\x1f"
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
-_SAMPLE_LINES = 240
+_SAMPLE_LINES = 160
 _FOOTER_LINES = 100
 _MOST_SUMMARY_ROWS = 12
 _SUMMARY = re.compile(
@@ -75,16 +77,17 @@ class Layout:
     """Rows of data from all over the table; the first is the table's first."""
     start: int
     stop: int
-    """The characters of the text that hold the data."""
+    """The bytes of the text that hold the data."""
     styles: dict[int, NumberStyle]
     """Of each column of numbers."""
     clocks: tuple[int, ...]
     warnings: list[str]
 
 
-def find_layout(text: str, mark: str | None, delimiter: str | None = None) -> Layout:
-    head = _first_lines(text, MAX_LINES_ABOVE + 10)
-    spread = _spread_lines(text, head)
+def find_layout(text: bytes, mark: str | None, delimiter: str | None = None) -> Layout:
+    raw_head = text[: 20 * MAX_LINE_CHARACTERS].split(b"\n", MAX_LINES_ABOVE + 10)[: MAX_LINES_ABOVE + 10]
+    head = decode_lines(raw_head)
+    spread = _spread_lines(text, head, whole=len(text) <= sum(map(len, raw_head)) + len(head))
     if max(map(len, head + [line for _, line in spread])) > MAX_LINE_CHARACTERS:
         raise TimberlabError(f"A line is over the limit of {MAX_LINE_CHARACTERS:,} characters", "Export a table as CSV")
     delimiter = delimiter or _delimiter([line for _, line in spread], head, mark)
@@ -92,7 +95,7 @@ def find_layout(text: str, mark: str | None, delimiter: str | None = None) -> La
     shape = _shape(rows, delimiter)
     top = list(split_rows(head, delimiter))
     first = _first_data_row(top, shape)
-    start = sum(len(line) + 1 for line in head[: top[first].line - 1])
+    start = sum(len(line) + 1 for line in raw_head[: top[first].line - 1])
     stop, warnings = end_of_data(text, start, shape)
     if early := [row for row in top[:first] if shape.is_data(row) and not _numbers_the_columns(row, [], shape)]:
         warnings.append(f"The numbers above the header, from line {early[0].line} on, were left out.")
@@ -117,23 +120,20 @@ def _check_width(width: int) -> None:
         raise TimberlabError(cause, "Put each quantity in a column and each reading in a row")
 
 
-def _first_lines(text: str, count: int) -> list[str]:
-    return text[: 20 * MAX_LINE_CHARACTERS].split("\n", count)[:count]
-
-
-def _spread_lines(text: str, head: list[str]) -> list[tuple[int, str]]:
+def _spread_lines(text: bytes, head: list[str], *, whole: bool) -> list[tuple[int, str]]:
     """Numbered lines at even distances. Wide tables give fewer, so that the effort is bounded."""
     count = max(12, min(_SAMPLE_LINES, 200_000 // max(1, *map(len, head))))
-    if len(text) <= sum(map(len, head)) + len(head):
+    if whole:
         filled = [(number, line) for number, line in enumerate(head, start=1) if line.strip(" \t;,")]
         return filled[:: max(1, len(filled) // count)]
     lines, position, number = [], 0, 1
     for part in range(count):
-        start = text.find("\n", max(position, part * len(text) // count)) + 1
+        start = text.find(b"\n", max(position, part * len(text) // count)) + 1
         if not start:
             break
-        number += text.count("\n", position, start)
-        lines.append((number, text[start : start + MAX_LINE_CHARACTERS + 1].partition("\n")[0]))
+        number += count_lines(text, position, start)
+        end = text.find(b"\n", start, start + MAX_LINE_CHARACTERS)
+        lines.append((number, decode_lines([text[start : end if end >= 0 else start + MAX_LINE_CHARACTERS + 1]])[0]))
         position = start
     return [*enumerate(head[:8], start=1), *lines]
 
@@ -142,7 +142,7 @@ def _delimiter(lines: list[str], head: list[str], mark: str | None) -> str:
     """The one that cuts the most lines into equally many cells, with the largest share of values among them."""
     if declared := re.fullmatch(r'"?sep=([^\w\s"]|\t)"?\W*', head[0], re.IGNORECASE):
         return declared[1]
-    lines = [line for line in lines[:: max(1, len(lines) // 60)] if re.search(r"\d", line)]
+    lines = [line for line in lines[:: max(1, len(lines) // 40)] if re.search(r"\d", line)]
     scores = {}
     for delimiter in (*_DELIMITERS, ONE_COLUMN):
         by_width: dict[int, float] = defaultdict(float)
@@ -228,18 +228,21 @@ def _numbers_the_columns(row: Row, before: list[Row], shape: Shape) -> bool:
     return any(row.cells[1 : row.width] == [str(n) for n in range(one, one + row.width - 1)] for one in (0, 1))
 
 
-def end_of_data(text: str, start: int, shape: Shape) -> tuple[int, list[str]]:
+def end_of_data(text: bytes, start: int, shape: Shape) -> tuple[int, list[str]]:
     """Where the footer begins, or a last line that was cut short."""
-    end = len(text.rstrip(" \t\n;,\x1a"))
-    end = len(text) if (line_end := text.find("\n", end)) < 0 else line_end
+    end = len(text)
+    while end and not (tail := text[max(0, end - 4096) : end].rstrip(b" \t\r\n;,\x1a")):
+        end = max(0, end - 4096)
+    end = max(0, end - 4096) + len(tail) if end else 0
+    end = len(text) if (line_end := text.find(b"\n", end)) < 0 else line_end
     begin = end
     for _ in range(_FOOTER_LINES):
-        begin = text.rfind("\n", 0, begin)
+        begin = text.rfind(b"\n", 0, begin)
         if begin < start:
             break
     begin = max(start, begin + 1)
-    lines = text[begin:end].split("\n")
-    rows = list(split_rows(lines, shape.delimiter, 0))
+    lines = text[begin:end].split(b"\n")
+    rows = list(split_rows(decode_lines(lines), shape.delimiter, 0))
     kept = len(rows)
     while kept > 1 and _is_footer(rows[kept - 1], shape):
         kept -= 1
@@ -253,7 +256,7 @@ def end_of_data(text: str, start: int, shape: Shape) -> tuple[int, list[str]]:
     telling = [row for row in rows[kept:] if row.width >= shape.width or re.search(r"\d", row.excerpt())]
     if not telling:
         return stop, []
-    line, excerpt = text.count("\n", 0, begin) + 1 + telling[0].line, telling[0].excerpt()
+    line, excerpt = count_lines(text, 0, begin) + 1 + telling[0].line, telling[0].excerpt()
     if cut or is_value(telling[0].cells[0]):
         return stop, [f"Line {line} ('{excerpt}') is cut short and was left out; the file may be incomplete."]
     return stop, [f"From line {line} ('{excerpt}') on, the rows are not measurements and were left out."]

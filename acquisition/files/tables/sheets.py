@@ -15,7 +15,7 @@ from typing import Any
 
 from acquisition.files.options import ReadOptions
 from acquisition.files.tables.cells import decimal_mark
-from acquisition.files.text import decode_text, read_bytes
+from acquisition.files.text import as_utf8, read_bytes
 from models.errors import TimberlabError
 
 MAX_UNPACKED_BYTES = 500_000_000
@@ -32,7 +32,8 @@ _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc")
 class Sheet:
     name: str
     """Empty for a plain text file, which is its own only sheet."""
-    text: Callable[[], str]
+    text: Callable[[], bytes]
+    """In UTF-8."""
     delimiter: str | None = None
 
 
@@ -42,7 +43,7 @@ def open_sheets(file: Path, options: ReadOptions) -> tuple[str, list[Sheet]]:
     if data.startswith(_OLD_EXCEL):
         return "Excel workbook", _workbook(data, file, options)
     if not data.startswith(_ZIP):
-        text = decode_text(data, options.get("encoding"), file=file)
+        text = as_utf8(data, options.get("encoding"), file=file)
         return "delimited text", [Sheet("", lambda: text)]
     with _unpacking(file):
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -53,9 +54,9 @@ def open_sheets(file: Path, options: ReadOptions) -> tuple[str, list[Sheet]]:
     if "content.xml" in archive.namelist() or "xl/workbook.bin" in archive.namelist():
         raise TimberlabError("This kind of workbook is not read", "Save it as .xlsx or CSV", file=file)
 
-    def unpack(member: zipfile.ZipInfo) -> str:
+    def unpack(member: zipfile.ZipInfo) -> bytes:
         with _unpacking(file), archive.open(member) as stream:
-            return decode_text(stream.read(member.file_size), options.get("encoding"), file=file)
+            return as_utf8(stream.read(member.file_size), options.get("encoding"), file=file)
 
     # macOS adds a hidden twin of each file.
     members = {PurePosixPath(member.filename.replace("\\", "/")): member for member in archive.infolist()}
@@ -126,10 +127,10 @@ def _workbook(data: bytes, file: Path, options: ReadOptions) -> list[Sheet]:
     with _opening_workbook(file):
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-    def text(name: str) -> str:
+    def text(name: str) -> bytes:
         with _opening_workbook(file):
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        return "".join("\t".join([_cell_text(cell, mark) for cell in row]) + "\n" for row in rows)
+        return "".join("\t".join([_cell_text(cell, mark) for cell in row]) + "\n" for row in rows).encode()
 
     return [Sheet(name, partial(text, name), "\t") for name in workbook.sheet_names]
 

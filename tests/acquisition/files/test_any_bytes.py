@@ -151,12 +151,12 @@ def outcome(file):
 @pytest.mark.parametrize("kind", ["phone", "table"])
 def test_both_parsers_agree_on_damaged_tables(tmp_path, monkeypatch, kind):
     seed, chance, file = seeds()[kind], random.Random(kind), tmp_path / "damaged"
-    monkeypatch.setattr(body, "STRETCH_CHARACTERS", 100)
+    monkeypatch.setattr(body, "STRETCH_BYTES", 100)
     for _ in range(30):
         file.write_bytes(mutated(seed, chance))
         outcomes = []
         for threshold in (0, np.inf):
-            monkeypatch.setattr(body, "ARROW_FROM_CHARACTERS", threshold)
+            monkeypatch.setattr(body, "ARROW_FROM_BYTES", threshold)
             outcomes.append(outcome(file))
         assert outcomes[0] == outcomes[1]
 

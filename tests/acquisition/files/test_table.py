@@ -38,8 +38,8 @@ def saved(tmp_path):
 @pytest.fixture(params=["cell by cell", "Arrow"])
 def either_parser(request, monkeypatch):
     if request.param == "Arrow":
-        monkeypatch.setattr(body, "ARROW_FROM_CHARACTERS", 0)
-        monkeypatch.setattr(body, "STRETCH_CHARACTERS", 150)
+        monkeypatch.setattr(body, "ARROW_FROM_BYTES", 0)
+        monkeypatch.setattr(body, "STRETCH_BYTES", 150)
 
 
 def with_row(index, text):
