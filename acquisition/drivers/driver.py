@@ -110,7 +110,7 @@ class ChannelSettings(Strict):
     unit: str | None = None
     """For a device that sends physical values."""
     sensitivity: str | None = None
-    zero: float = Field(0.0, ge=-1e15, le=1e15)
+    zero: float = Field(default=0.0, ge=-1e15, le=1e15)
     """The signal when the quantity is zero, in the sensitivity's signal unit."""
     calibration: str | None = None
 

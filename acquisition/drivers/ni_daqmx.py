@@ -127,6 +127,7 @@ class NiDriver(Driver):
         self.streams = (Stream(settings.name, signals, timing),)
         self._task: Any = None
         self._rate: float | None = None
+        self._start_s: float | None = None
         self._next_s = -np.inf
 
     def connect(self) -> None:

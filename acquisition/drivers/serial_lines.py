@@ -98,7 +98,7 @@ class LineDriver(Driver):
             timing = "the device's time column, set to our clock at its first line"
         self.streams = (Stream(settings.name, tuple(channel.signal(setup) for channel in settings.channel), timing),)
         self.patience_s = settings.timeout_s + (1 / settings.rate_hz if settings.request else 0)
-        self._port: serial.SerialBase | None = None
+        self._port: serial.Serial | None = None
         self._last_stamp_s = -math.inf
 
     def connect(self) -> None:

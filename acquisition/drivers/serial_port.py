@@ -8,7 +8,7 @@ import serial
 from pydantic import Field
 from serial.tools import list_ports
 
-from acquisition.drivers.driver import DeviceSettings, Name
+from acquisition.drivers.driver import DeviceSettings
 from acquisition.files.access import is_confined
 from models.errors import TimberlabError
 
@@ -19,7 +19,7 @@ _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": seri
 
 
 class PortSettings(DeviceSettings):
-    port: Name
+    port: str = Field(min_length=1, max_length=1000)
     """A name such as COM3 or /dev/ttyUSB0, or one of pyserial's URLs."""
     baud: int = Field(9600, ge=50, le=12_000_000)
     data_bits: Literal[7, 8] = 8
@@ -36,7 +36,7 @@ class PortSettings(DeviceSettings):
             cause = f"'{self.port}' is not a serial port of this computer, and only those may be used from here"
             raise TimberlabError(cause, f"{_choices()}. For a URL, use `timberlab record`")
 
-    def open_port(self, timeout_s: float) -> serial.SerialBase:
+    def open_port(self, timeout_s: float) -> serial.Serial:
         try:
             return serial.serial_for_url(
                 self.port,

@@ -7,13 +7,13 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from acquisition.drivers.driver import DeviceSettings, Driver, End, Event, Setup
-from acquisition.files.law_table import LawTable
+from acquisition.files.schema import validate
 from acquisition.sensitivity import parse_sensitivity
 from acquisition.streams import Block, Signal, Stream
 from models.arrays import Array
@@ -106,7 +106,7 @@ _WALL_TRANSDUCERS = (
 class WallSettings(_SimulationSettings):
     """The law ties force to the displacement at the top. Slip and rocking are elastic, and shear is the rest."""
 
-    wall: LawTable
+    wall: dict[str, Any]
     length_mm: float = Field(2500.0, ge=10, le=1e5)
     height_mm: float = Field(2500.0, ge=10, le=1e5)
     slip_stiffness_kN_per_mm: float = Field(25.0, ge=1e-3, le=1e9)
@@ -118,7 +118,9 @@ class WallSettings(_SimulationSettings):
     rate_hz: float = Field(100.0, ge=1, le=100_000)
 
     def build(self, setup: Setup) -> Driver:
-        given = self.wall.resolve(setup.file)
+        from acquisition.files.law_table import LawTable  # It brings numba, which a real bench does without.
+
+        given = validate(self.wall, LawTable).resolve(setup.file)
         setup.inputs += given.inputs
         setup.warnings += given.warnings
         peaks = turning_points(cycle_amplitudes(self.protocol, self.reference_mm, self.up_to_mm))

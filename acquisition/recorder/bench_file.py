@@ -56,8 +56,8 @@ class LoopTable(Strict):
 class RecordingTable(Strict):
     start: Start = "now"
     trigger: LevelTable | None = None
-    pre_trigger_s: float = Field(0.0, ge=0, le=MAX_PRE_TRIGGER_S)
-    duration_s: float | None = Field(None, gt=0, le=MAX_DURATION_S)
+    pre_trigger_s: float = Field(default=0.0, ge=0, le=MAX_PRE_TRIGGER_S)
+    duration_s: float | None = Field(default=None, gt=0, le=MAX_DURATION_S)
     tare: tuple[Name, ...] = ()
 
     @model_validator(mode="after")

@@ -36,7 +36,7 @@ class Running:
     @classmethod
     def of(cls, evaluator: RunningEvaluation) -> "Running | None":
         evaluation = evaluator.result()
-        return evaluation and cls(evaluation, len(evaluation.cycles) + evaluator.forgotten_cycles)
+        return None if evaluation is None else cls(evaluation, len(evaluation.cycles) + evaluator.forgotten_cycles)
 
 
 @dataclass(frozen=True, eq=False)
