@@ -42,7 +42,7 @@ _OPTIONS: dict[str, tuple[Any, Any]] = {
 
 
 def reading_a_curve(command: Callable[..., Result]) -> Callable[..., Result]:
-    """Give a command these options in place of its ``**curve``, which it passes on to its job. Goes under ``reporting``."""
+    """Give a command these options in place of the ``**curve`` that it passes on. It goes under ``reporting``."""
     own = [each for each in inspect.signature(command).parameters.values() if each.kind != each.VAR_KEYWORD]
     shared = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)

@@ -148,7 +148,7 @@ def evaluate_series(
     progress: Progress | None = None,
     **options: Any,
 ) -> SeriesResult:
-    """Several nominally equal specimens, each evaluated with the options of ``evaluate_cyclic``, and their statistics."""
+    """Nominally equal specimens, each evaluated with the options of ``evaluate_cyclic``, and their statistics."""
     if distribution not in get_args(Distribution):
         raise TimberlabError(f"--distribution is '{distribution}'", "Choose lognormal or normal")
     files, specimens = listed_paths(paths), []
@@ -198,8 +198,11 @@ def evaluation_warnings(evaluation: Evaluation) -> list[str]:
                 found[0] += ". If that is unexpected, check that force and displacement are not swapped"
         elif direction.ultimate_by == "end_of_test":
             found.append(
-                "The envelope never falls to 80 % of its peak, so the ultimate displacement and the ductility are lower bounds"
+                "The envelope never falls to 80 % of its peak, so the ultimate displacement and the ductility are "
+                "lower bounds"
             )
+        if direction.envelope.force[1] > 0.5 * direction.envelope.peak_force:
+            found.append("The envelope's first point is above half its peak, so the elastic stiffness is only a secant")
         if direction.peak_force > 1.02 * direction.envelope.peak_force:
             found.append("The largest force is not on the first envelope, whose lower peak the yield methods use")
         if direction.ultimate_by == "slip_limit" and direction.envelope.peak_force > direction.evaluated.peak_force:

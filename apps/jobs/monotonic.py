@@ -107,8 +107,9 @@ def evaluate_joints(
     estimated = float(np.mean([each.values.estimated_load for each in specimens]))
     if abs(load.mean / estimated - 1) > 0.2:
         warnings.append(
-            f"The mean maximum load, {load.mean / 1e3:.4g} kN, is more than 20 % from the estimated {estimated / 1e3:.4g} kN. "
-            "EN 26891 asks for a new estimate, and for the slip moduli to be found again with it."
+            f"The mean maximum load, {load.mean / 1e3:.4g} kN, is more than 20 % from the estimated "
+            f"{estimated / 1e3:.4g} kN. EN 26891 asks for a new estimate, and for the slip moduli to be found again "
+            "with it."
         )
     return JointResult(specimens, load, modulus, inputs, tuple(warnings))
 
@@ -151,8 +152,8 @@ def evaluate_beams(
             sign = math.copysign(1, np.median(values[known]))
             lines["local deflection"] = en408.loading_line(sign * values[known], loading.force[known], peak)
         remarks += [
-            f"The {name} is not straight from 10 % to 40 % of the load (correlation {line.correlation:.3f}, where EN 408 "
-            f"asks for {en408.LEAST_CORRELATION}), so its modulus is not valid."
+            f"The {name} is not straight from 10 % to 40 % of the load (correlation {line.correlation:.3f}, where EN "
+            f"408 asks for {en408.LEAST_CORRELATION}), so its modulus is not valid."
             for name, line in lines.items()
             if line.correlation < en408.LEAST_CORRELATION
         ]
@@ -204,7 +205,8 @@ def _each_specimen(
     one: Callable[[MeasuredCurve, Curve, list[str]], Values],
 ) -> tuple[tuple[Specimen[Values], ...], tuple[InputFile, ...], list[str]]:
     files = listed_paths(paths)
-    specimens, inputs, warnings = [], [], []
+    specimens, warnings = [], []
+    inputs: list[InputFile] = []
     for file in files:
         measured = read_curve(file, **options)
         history, remarks = measured.history, list(measured.warnings)

@@ -64,7 +64,8 @@ def _headline(result: CyclicResult) -> str:
     text += f" By {method} its ductility is {'at least ' * (side.ultimate_by == 'end_of_test')}{shown(point.ductility)}"
     text += f" in the less ductile direction ({side.name})" * (len(directions) > 1)
     nominal = " That yield point is only nominal." * bool(point.warning)
-    return f"{text}, with yield at {shown(point.displacement, MM)} mm and {shown(point.force, KN)} kN.{nominal}"
+    slip, force = shown(point.displacement, side.sign * MM), shown(point.force, side.sign * KN)
+    return f"{text}, with yield at {slip} mm and {force} kN.{nominal}"
 
 
 def _each(directions: list[Direction], value: Callable[[Direction], float | None], joint: str = " / ") -> str:
@@ -126,27 +127,30 @@ def cyclic_method(result: CyclicResult) -> list[str]:
         "The ultimate displacement is where the envelope has fallen to 80 % of its peak"
         + (", or 30 mm if that comes first (EN 12512:2001+A1:2005, for joints)." if criteria.joint else ".")
         + " Ductility is that over the yield displacement.",
-        "EN 12512:2001+A1:2005 (b) crosses the line through 10 % and 40 % of the peak with the tangent of a sixth of its "
-        "slope. For (a), the branches are two fitted lines, or the tangents of a Foschi curve where that fits better. "
-        f"The equal-energy methods (ASTM E2126; Ceccotti, Massari and Pozza 2016) start with {line} of the peak.",
+        "EN 12512:2001+A1:2005 (b) crosses the line through 10 % and 40 % of the peak with the tangent of a sixth "
+        "of its slope. For (a), the branches are two fitted lines, or the tangents of a Foschi curve where that "
+        f"fits better. The equal-energy methods (ASTM E2126; Ceccotti, Massari and Pozza 2016) start with {line} of "
+        "the peak.",
     ]
     if evaluation.cycles:
         method += [
             "Impairment is the force lost from the first to the third cycle of an amplitude. Equivalent damping is "
             "Ed/(2π·Ep) for each half cycle, from zero force to zero force (EN 12512:2001+A1:2005).",
-            "EN 1998-1:2004, 8.3(3)P: DCM needs three reversed cycles at ductility 4, and DCH at 6, with at most 20 % of "
-            "impairment. Only amplitudes that were tested count, up to the ultimate displacement.",
+            "EN 1998-1:2004, 8.3(3)P: DCM needs three reversed cycles at ductility 4, and DCH at 6, with at most 20 "
+            "% of impairment. Only amplitudes that were tested count, up to the ultimate displacement.",
         ]
     if oscillator := result.oscillator:
         method.append(
-            f"Hybrid method (Ceccotti, Massari and Pozza 2016): the wall is one oscillator of {shown(oscillator.mass, 1e-3)} t. "
-            f"With T_C = {oscillator.corner_period:g} s, N2 gives q₀ = 1 + (μ − 1)·T/T_C below T_C and μ above. q is q₀ times "
-            "the yield force over the design resistance, for a wall that is fully used in design."
+            "Hybrid method (Ceccotti, Massari and Pozza 2016): the wall is one oscillator of "
+            f"{shown(oscillator.mass, 1e-3)} t. With T_C = {oscillator.corner_period:g} s, N2 gives q₀ = 1 + (μ − "
+            "1)·T/T_C below T_C and μ above. q is q₀ times the yield force over the design resistance, for a wall "
+            "that is fully used in design."
         )
     if result.wall:
         method.append(
-            "Rocking is the difference of the uplifts times height over length. Panel shear is what slip and rocking leave "
-            "of the top displacement. A hold-down carries the force times height over length, less half the vertical load."
+            "Rocking is the difference of the uplifts times height over length. Panel shear is what slip and "
+            "rocking leave of the top displacement. A hold-down carries the force times height over length, less "
+            "half the vertical load."
         )
     return method
 

@@ -25,8 +25,8 @@ from calibration.cyclic.series import DirectionStatistics
 from models.hysteresis.bilinearisation import YieldPoint
 
 EN14358 = (
-    "EN 14358:2016: the characteristic value is the 5 % fractile at 75 % confidence, with a scatter of no less than 5 %. "
-    "A stiffness is given by its mean."
+    "EN 14358:2016: the characteristic value is the 5 % fractile at 75 % confidence, with a scatter of no less than "
+    "5 %. A stiffness is given by its mean."
 )
 
 
@@ -58,8 +58,8 @@ def series_report(result: SeriesResult) -> Report:
         method=[
             *cyclic_method(first),
             f"{EN14358} Strengths are taken as {result.distribution}, each direction apart.",
-            "Overstrength (Jorissen and Fragiacomo 2011): the 95 % fractile of the strength over its 5 % fractile (γ_sc), "
-            "and over the design resistance (γ_Rd).",
+            "Overstrength (Jorissen and Fragiacomo 2011): the 95 % fractile of the strength over its 5 % fractile "
+            "(γ_sc), and over the design resistance (γ_Rd).",
         ],
         warnings=result.warnings,
         limits=[NO_NORMATIVE_TEXT, "The statistics hold for specimens drawn at random from one population."],

@@ -90,9 +90,9 @@ def joint_report(result: JointResult) -> Report:
         ],
         inputs=result.inputs,
         method=[
-            "EN 26891:1991. F_max is the largest load up to 15 mm of slip. With v01 and v04 the slips at 0.1 and 0.4 F_est "
-            "on first loading, v_i,mod = (4/3)(v04 − v01), k_s = 0.4 F_est/v_i,mod and k_i = 0.4 F_est/v04. The elastic slip "
-            "is v_e = (2/3)(v14 + v24 − v11 − v21).",
+            "EN 26891:1991. F_max is the largest load up to 15 mm of slip. With v01 and v04 the slips at 0.1 and "
+            "0.4 F_est on first loading, v_i,mod = (4/3)(v04 − v01), k_s = 0.4 F_est/v_i,mod and k_i = 0.4 "
+            "F_est/v04. The elastic slip is v_e = (2/3)(v14 + v24 − v11 − v21).",
             *[EN14358] * (load.count > 1),
         ],
         warnings=result.warnings,
@@ -160,8 +160,8 @@ def beam_report(result: BeamResult) -> Report:
         inputs=result.inputs,
         method=[
             "EN 408:2010+A1:2012, with F the sum of both loads: f_m = 3Fa/(bh²); E_m,l = a·l₁²·ΔF/(16·I·Δw); "
-            "E_m,g = (3al² − 4a³)/(2bh³·(2Δw/ΔF − 6a/(5Gbh))). Δw/ΔF is the regression from 10 % to 40 % of the maximum "
-            f"load on first loading. {shear}.",
+            "E_m,g = (3al² − 4a³)/(2bh³·(2Δw/ΔF − 6a/(5Gbh))). Δw/ΔF is the regression from 10 % to 40 % of the "
+            f"maximum load on first loading. {shear}.",
             *[EN14358] * (strength.count > 1),
         ],
         warnings=result.warnings,
@@ -177,13 +177,12 @@ def diaphragm_test_report(result: DiaphragmTestResult) -> Report:
     for side in result.evaluation.directions:
         data[side.name] = {}
         for key, answer in result.points[side.name].items():
-            point = answer if isinstance(answer, SecantPoint) else None
-            values = {
-                "displacement_mm": point and side.sign * MM * point.displacement,
-                "force_kN": point and side.sign * KN * point.force,
-                "shear_stiffness_N_per_mm": point and _N_PER_MM * point.shear_stiffness,
-            }
-            rows.append([_POINTS[key], side.name, *values.values()])
+            cells: tuple[Cell, ...] = (None, None, None)
+            if isinstance(answer, SecantPoint):
+                sign = side.sign
+                cells = (sign * MM * answer.displacement, sign * KN * answer.force, _N_PER_MM * answer.shear_stiffness)
+            values = dict(zip(("displacement_mm", "force_kN", "shear_stiffness_N_per_mm"), cells, strict=True))
+            rows.append([_POINTS[key], side.name, *cells])
             data[side.name][key] = values | {"reason": answer.reason if isinstance(answer, NoAnswer) else None}
             if isinstance(answer, NoAnswer):
                 reasons.append(f"{_POINTS[key]}: {answer.reason[0].lower()}{answer.reason[1:]}.")
@@ -228,13 +227,15 @@ def diaphragm_test_report(result: DiaphragmTestResult) -> Report:
         ],
         inputs=result.inputs,
         method=[
-            f"Mirra 2022, eqs 2.15 and 4.2: G_d = V/(γB) = {formula}, with K the secant stiffness of the first envelope.",
-            "The capped yield point crosses the 10–40 % line of the curve up to 1 % drift with its tangent there, taken as "
-            "the chord from 0.9 % (Mirra 2022, §4.3.7).",
+            f"Mirra 2022, eqs 2.15 and 4.2: G_d = V/(γB) = {formula}, with K the secant stiffness of the first "
+            "envelope.",
+            "The capped yield point crosses the 10–40 % line of the curve up to 1 % drift with its tangent there, "
+            "taken as the chord from 0.9 % (Mirra 2022, §4.3.7).",
         ],
         warnings=result.warnings,
         limits=[
-            "For a floor of planks alone, G_d depends on the size and the direction of loading, so it holds for this layout only."
+            "For a floor of planks alone, G_d depends on the size and the direction of loading, so it holds for "
+            "this layout only."
         ],
     )
 

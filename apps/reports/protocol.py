@@ -57,7 +57,7 @@ def protocol_report(result: ProtocolResult) -> Report:
         ],
         warnings=result.warnings,
         limits=[
-            "The sequence was taken from secondary sources, not from the standard's own text. Check it against that, and "
-            "against the actuator's stroke and speed, before the test."
+            "The sequence was taken from secondary sources, not from the standard's own text. Check it against "
+            "that, and against the actuator's stroke and speed, before the test."
         ],
     )

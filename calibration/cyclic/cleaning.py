@@ -73,7 +73,7 @@ def clean(
             "cycle with a gap has no energy, and a peak may have been missed."
         )
     history, corrections = corrected(history, zero)
-    if history.kind != "envelope" and len(jumps := np.setdiff1d(find_jumps(d, 0.05), history.breaks)):
+    if history.kind != "envelope" and len(jumps := _unexplained_jumps(history)):
         warnings.append(
             f"The displacement jumps by {1e3 * (d[jumps[0]] - d[jumps[0] - 1]):.3g} mm at sample {kept[jumps[0]] + 1} "
             f"({len(jumps)} such jump(s)). Unless the specimen broke there, a transducer slipped or rows are missing, "
@@ -132,7 +132,7 @@ _FAULTS: tuple[tuple[str, Callable[[Array, Array], Mask]], ...] = (
     ("drop-outs of the displacement", lambda d, _: find_dropouts(d)),
     ("drop-outs of the force", lambda _, f: find_dropouts(f)),
     ("spikes in the displacement", lambda d, _: find_spikes(d, usual_range(d))),
-    ("spikes in the force", lambda _, f: find_spikes(f, usual_range(f))),
+    ("spikes in the force", lambda d, f: find_spikes(f, usual_range(f), d)),
     ("a force that is stuck while the specimen moves", find_stuck),
 )
 
@@ -190,6 +190,13 @@ def _breaks(d: Array, kept: Indices, after_gaps: Indices | None) -> tuple[int, .
     return tuple((np.flatnonzero(holes & (np.maximum(steps, missing * pace) > 0.02 * np.ptp(d))) + 1).tolist())
 
 
+def _unexplained_jumps(history: History) -> Indices:
+    """Jumps of the displacement that are neither at a gap nor the elastic answer to a jump of the force."""
+    d, f = history.displacement, history.force
+    at = np.setdiff1d(find_jumps(d, 0.05), np.array(history.breaks, dtype=np.intp))
+    return at[np.sign(d[at] - d[at - 1]) * (f[at] - f[at - 1]) < 0.05 * np.ptp(f)]
+
+
 def _opposed(history: History) -> bool:
     """Whether the force falls as the specimen is first pushed. Softening alone can make the two anticorrelated."""
     d, f = history.displacement, history.force
@@ -215,23 +222,21 @@ def _stride(values: Array) -> int:
 
 
 def _offsets(history: History, d0: float, f0: float) -> tuple[float, float, list[str]]:
-    """Those of the starting values that are offsets. A record may also begin under load, part of the way up its curve."""
+    """Those of the starting values that are offsets. A record may also begin under load, on its curve."""
     d, f = history.displacement, history.force
     reach, peak = np.abs(d - d0).max(), np.abs(f - f0).max()
     d_off = abs(d0) > max(0.005 * reach, 4 * history.noise, abs(d[1] - d[0]))
     f_off = abs(f0) > max(0.01 * peak, 4 * noise_level(f), abs(f[1] - f[0]))
+    doubt = (
+        f"The record starts under load, at {1e3 * d0:.4g} mm and {f0 / 1e3:.4g} kN, and was left so. If these are "
+        "offsets of the sensors, give --zero start."
+    )
     if not (d_off or f_off):
-        return 0.0, 0.0, []
+        return 0.0, 0.0, [doubt] if abs(f0) > 0.1 * peak else []
     turns = history.reversals[:2]
     if len(turns) == 2 and (d[turns[0]] - d0) * (d[turns[1]] - d0) < -((0.4 * np.ptp(d[turns])) ** 2):
         return d0 * d_off, f0 * f_off, []  # The first cycle is centred on the start, so the start is the origin.
     at = int(np.argmax(np.abs(f - f0) >= 0.3 * peak))
     on_curve = d0 * f0 > 0 and 0.25 < abs(f0 * (d[at] - d0) / (d0 * (f[at] - f0))) < 4
     centred = len(turns) == 2 and d[turns[0]] * d[turns[1]] < -((0.4 * np.ptp(d[turns])) ** 2)
-    if on_curve or centred:
-        doubt = (
-            f"The record starts under load, at {1e3 * d0:.4g} mm and {f0 / 1e3:.4g} kN, and was left so. If these are "
-            "offsets of the sensors, give --zero start."
-        )
-        return 0.0, 0.0, [doubt]
-    return d0 * d_off, f0 * f_off, []
+    return (0.0, 0.0, [doubt]) if on_curve or centred else (d0 * d_off, f0 * f_off, [])

@@ -107,7 +107,7 @@ def _counted(history: History) -> tuple[Excursion, ...]:
 
 
 def _lowest_work(history: History) -> Array:
-    """The work at each sample, or at zero force on the way to the next if that is less, so that sampling is no matter."""
+    """The work at each sample, or at zero force on the way to the next if that is less, whatever the sampling."""
     d, f, lowest = history.displacement, history.force, history.work.copy()
     at = np.setdiff1d(np.flatnonzero(f[:-1] * f[1:] < 0), np.array(history.breaks, dtype=np.intp) - 1)
     lowest[at] += np.minimum(0.5 * f[at] ** 2 / (f[at] - f[at + 1]) * (d[at + 1] - d[at]), 0)

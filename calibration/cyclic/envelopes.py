@@ -11,11 +11,11 @@ from models.hysteresis.bilinearisation import Envelope
 LONG_PUSH = 3.0
 """Protocols about double the amplitude. An excursion that goes further than this many times the earlier extreme is a
 push into new ground, and the envelope follows it, since two points would cut its corner. So does a first excursion
-that already reaches half the peak force."""
+that already reaches 80 % of the peak force."""
 HELD = 0.01
 """Within this share of its amplitude an excursion has arrived. What the force loses there is relaxation in the hold."""
 CURVE_POINTS = 1000
-"""A denser curve is averaged over this many equal stretches of displacement, so that noise does not decide a crossing."""
+"""A denser curve is averaged over so many equal stretches of displacement, lest noise decide a crossing."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def first_envelope(history: History, sign: int) -> Envelope | None:
     for excursion in (each for each in history.excursions if each.sign == sign):
         if (excursion.repeat == 1 or (monotonic and excursion.repeat)) and d[excursion.turn] > earlier:
             span = slice(_passes(d, excursion, earlier), excursion.turn + 1)
-            long_push = d[excursion.turn] > LONG_PUSH * earlier if pieces else f[span].max() > 0.5 * f[peak]
+            long_push = d[excursion.turn] > LONG_PUSH * earlier if pieces else f[span].max() > 0.8 * f[peak]
             if monotonic or long_push:
                 pieces.append(_curve(np.maximum(d[span], earlier), f[span]))
             elif not (pieces and _still_reloading(d, f, excursion, pieces[-1][1][-1])):
@@ -100,7 +100,7 @@ def _corner(d: Array, f: Array, excursion: Excursion, earlier: float, peak: int)
 
 
 def _still_reloading(d: Array, f: Array, excursion: Excursion, last_force: float) -> bool:
-    """Whether the record ends while the force is still climbing back to the envelope, short of the planned amplitude."""
+    """Whether the record ends with the force still climbing back to the envelope, short of the amplitude."""
     if excursion.turned or abs(d[excursion.turn] + d.min()) < 0.01 * d[excursion.turn]:
         return False
     return bool(0.95 * f[excursion.start : excursion.turn + 1].max() <= f[excursion.turn] < last_force)

@@ -21,10 +21,11 @@ def usual_range(values: Array) -> float:
     return float(high - low)
 
 
-def find_spikes(values: Array, span: float) -> Mask:
+def find_spikes(values: Array, span: float, displacement: Array | None = None) -> Mask:
     """Up to five samples that the signal jumps to and comes back from, far faster than it moves on either side.
 
-    ``span`` is the signal's range. A fracture is left alone, since the force does not come back.
+    ``span`` is the signal's range. A fracture is left alone, since the force does not come back. Give a force its
+    ``displacement``, so that a cycle of only a few samples is not taken for a spike.
     """
     spikes = np.zeros(len(values), dtype=bool)
     if len(values) < 4 * _NEIGHBOURS:
@@ -34,6 +35,7 @@ def find_spikes(values: Array, span: float) -> Mask:
     jumps = np.flatnonzero(np.abs(steps) > least)
     sizes = np.pad(np.abs(steps), _NEIGHBOURS, mode="reflect")
     around = np.arange(_NEIGHBOURS)
+    stride = 0.0 if displacement is None else 0.01 * np.ptp(displacement)
     for width in range(1, LONGEST_SPIKE + 1):
         out = jumps[jumps + width < len(steps)]
         back = out + width
@@ -42,17 +44,27 @@ def find_spikes(values: Array, span: float) -> Mask:
         pace = np.maximum(np.median(before, axis=1), np.median(after, axis=1))
         found = (steps[out] * steps[back] < 0) & (size > np.maximum(least, (_ABRUPT + width - 1) * pace))
         found &= np.abs(values[back + 1] - values[out]) < 0.5 * size
+        if displacement is not None:
+            pushed, released = (np.sign(steps[at]) * (displacement[at + 1] - displacement[at]) for at in (out, back))
+            found &= np.minimum(pushed, released) < stride
         if width > 1:
             # Good samples between two spikes look like a spike the other way.
             found &= ~(spikes[out] | spikes[back + 1])
         else:
-            found &= ~(_between(out[found], out) & (np.abs(values[out + 1] - _level(values, out + 1)) < 0.5 * size))
+            found &= ~(
+                _between(out[found], out)
+                & (np.abs(values[out + 1] - np.median(_windows(values, out + 1, 4), axis=1)) < 0.5 * size)
+            )
         for offset in range(1, width + 1):
             spikes[out[found] + offset] = True
+    # In a burst the neighbours are spikes too. Those that leave the signal's whole range behind are still plain.
+    near = np.union1d(jumps, jumps + 1)
+    pace = np.median(_windows(np.abs(steps), near, 12), axis=1)
+    away = np.abs(values[near] - np.median(_windows(values, near, 7), axis=1))
+    spikes[near[away > np.maximum(max(span, least), 50 * pace)]] = True
     # A wild first or last sample has only one side to be judged by. A fracture may end a record, so it must be far out.
-    for end, inner in ((0, values[1:]), (-1, values[:-1])):
-        kept = inner[~(spikes[1:] if end == 0 else spikes[:-1])]
-        spikes[end] = not kept.min() - np.ptp(kept) <= values[end] <= kept.max() + np.ptp(kept)
+    inner = values[1:-1][~spikes[1:-1]]
+    spikes[[0, -1]] = np.abs(values[[0, -1]] - (inner.max() + inner.min()) / 2) > 1.5 * np.ptp(inner)
     return spikes
 
 
@@ -107,6 +119,6 @@ def _between(spikes: Indices, candidates: Indices) -> Mask:
     return np.isin(candidates - 1, spikes) & np.isin(candidates + 1, spikes)
 
 
-def _level(values: Array, at: Indices) -> Array:
-    window = np.clip(at[:, None] + np.arange(-4, 5), 0, len(values) - 1)
-    return np.asarray(np.median(values[window], axis=1))
+def _windows(values: Array, at: Indices, reach: int) -> Array:
+    """A row of neighbours for each of these samples."""
+    return values[np.clip(at[:, None] + np.arange(-reach, reach + 1), 0, len(values) - 1)]

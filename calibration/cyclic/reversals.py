@@ -25,13 +25,15 @@ def noise_level(values: Array) -> float:
     """
     if len(values) < 12:
         return 0.0
+    stretches = _stretches(values)
     estimates = [
-        np.quantile(np.abs(np.diff(values, order)), 0.25) / math.sqrt(math.comb(2 * order, order)) for order in (2, 4)
+        np.quantile(np.abs(np.diff(stretches, order)), 0.25) / math.sqrt(math.comb(2 * order, order))
+        for order in (2, 4)
     ]
     noise = float(min(estimates)) / _LOWER_QUARTILE_OF_HALF_NORMAL
-    steps = np.diff(values)
+    steps = np.diff(stretches)
     steps = steps[steps != 0]
-    if 2 < len(steps) < 0.8 * len(values) and np.mean(steps[1:] * steps[:-1] < 0) > 0.4:
+    if max(2, 0.05 * stretches.size) < len(steps) < 0.8 * stretches.size and np.mean(steps[1:] * steps[:-1] < 0) > 0.4:
         noise = max(noise, 0.4 * resolution(values))  # The last digit flickers, and most differences are zero.
     # In a short table of corner points the differences are signal.
     return 0.0 if len(values) < _FEW_SAMPLES and noise > 0.005 * np.ptp(values) else noise
@@ -39,12 +41,12 @@ def noise_level(values: Array) -> float:
 
 def resolution(values: Array) -> float:
     """The size of the signal's small steps: one digit, where the logger's rounding shows."""
-    steps = np.abs(np.diff(values))
+    steps = np.abs(np.diff(_stretches(values)))
     return float(np.quantile(steps[steps > 0], 0.25)) if steps.any() else 0.0
 
 
 def noise_span(noise: float, samples: int) -> float:
-    """A width that so many samples of normal noise hardly ever exceed: 8 deviations for a thousand, 11 for a million."""
+    """A width that so many samples of normal noise seldom exceed: 8 deviations for a thousand, 11 for a million."""
     return (2 * math.sqrt(2 * math.log(max(samples, 2))) + 0.5) * noise
 
 
@@ -57,6 +59,7 @@ def find_reversals(displacement: Array, threshold: float) -> Indices:
     rising = steps[moving] > 0
     # The first sample of a hold stands for it, since the force relaxes while the displacement is held.
     candidates = np.r_[moving[:-1][rising[1:] != rising[:-1]], moving[-1]] + 1
+    candidates = candidates[_may_turn(displacement[candidates], threshold)]
     values = displacement[candidates]
     start = float(displacement[0])
     so_far = np.maximum(np.maximum.accumulate(values), start) - np.minimum(np.minimum.accumulate(values), start)
@@ -73,3 +76,21 @@ def find_reversals(displacement: Array, threshold: float) -> Indices:
             turns.append(extreme_at)
             direction, extreme, extreme_at = -direction, value, place
     return candidates[np.array(turns, dtype=np.intp)]
+
+
+def _stretches(values: Array) -> Array:
+    """Rows of consecutive samples from all through a long record, which tell its noise as well as the whole does."""
+    if len(values) <= 256 * 256:
+        return values[None, :]
+    return values[np.linspace(0, len(values) - 256, 256, dtype=np.intp)[:, None] + np.arange(256)]
+
+
+def _may_turn(values: Array, threshold: float) -> NDArray[np.bool_]:
+    """Of a run of local extremes that stays within the threshold, only its highest and lowest can be turning points."""
+    kept = np.ones(len(values), dtype=bool)
+    whole = len(values) // 32 * 32
+    runs, kept_runs = values[:whole].reshape(-1, 32), kept[:whole].reshape(-1, 32)
+    quiet = np.flatnonzero(np.ptp(runs, axis=1) <= threshold)
+    kept_runs[quiet] = False
+    kept_runs[quiet, runs.argmin(axis=1)[quiet]] = kept_runs[quiet, runs.argmax(axis=1)[quiet]] = True
+    return kept

@@ -75,7 +75,7 @@ class RunningEvaluation:
         past, (d, f) = self._thinned, self._recent[:, : self._count]
         d_span, f_span = (np.ptp(past.displacement), np.ptp(past.force)) if past else (0.0, 0.0)
         kept = np.flatnonzero(~find_spikes(d, max(usual_range(d), d_span)))
-        kept = kept[~find_spikes(f[kept], max(usual_range(f[kept]), f_span))]
+        kept = kept[~find_spikes(f[kept], max(usual_range(f[kept]), f_span), d[kept])]
         d, f = d[kept[kept < count]], f[kept[kept < count]]
         if past is None:
             return History.of(d, f)

@@ -6,6 +6,7 @@ Each definition of yield gives a ``YieldPoint``, or ``NoAnswer`` with the reason
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -234,6 +235,7 @@ def five_percent_offset(envelope: Envelope, diameter: float) -> YieldPoint | NoA
     return _point(envelope, slip, envelope.force_at(slip), stiffness)
 
 
+@lru_cache(maxsize=4)  # Method (a), the Foschi yield point and the report all ask for the same fit.
 def foschi_curve(envelope: Envelope) -> FoschiCurve | NoAnswer:
     """The least-squares Foschi curve of the envelope up to its peak."""
     if refusal := _refusal(envelope):

@@ -80,7 +80,7 @@ def cyclic(
     from apps.reports.cyclic import cyclic_report
     from apps.reports.cyclic_series import series_report
 
-    options = curve | {
+    options: dict[str, Any] = curve | {
         "joint": joint,
         "diameter_mm": diameter_mm,
         "yield_method": yield_method,
