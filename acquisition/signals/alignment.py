@@ -18,6 +18,8 @@ _BAND_HZ = (2.5, 40.0)
 _WINDOW_S = 3.0
 _MAX_WINDOWS = 60
 _CANDIDATES = 4
+_AMPLE_OVERLAP_S = 60.0
+_MOST_SCATTER_S = 0.003
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def align(first: Stretch, second: Stretch) -> Clock | None:
     so the waveforms are then matched in many windows at once, along the straight line that suits them all.
     """
     rate_hz = min(first.rate_hz, second.rate_hz)
-    if min(first.duration_s, second.duration_s) < 2 * _WINDOW_S:
+    if min(first.duration_s, second.duration_s) < 3 * _WINDOW_S:
         return None
     top_hz = min(_BAND_HZ[1], 0.35 * rate_hz)
     one, two = (_prepared(stretch, top_hz) for stretch in (first, second))
@@ -87,7 +89,8 @@ def _line(one: Array, two: Array, lag: int, rate_hz: float) -> Clock | None:
     width = round(_WINDOW_S * rate_hz)
     first, last = max(0, -lag), min(len(one), len(two) - lag)
     starts = np.arange(first, last - width + 1, width)
-    if len(starts) < 2:
+    # Over a short overlap, any two heel drops on one floor would match.
+    if len(starts) < 3 or last - first < min(len(one) / 2, len(two) / 2, _AMPLE_OVERLAP_S * rate_hz):
         return None
     reach = math.ceil(0.8 * rate_hz + MAX_DRIFT * (last - first))
     padded = np.pad(two, reach)
@@ -102,10 +105,12 @@ def _line(one: Array, two: Array, lag: int, rate_hz: float) -> Clock | None:
     sign, expected = _along_lines(matches, centres - centres.mean())
     delays, heights = _nearest_peaks(sign * matches, expected, round(0.01 * rate_hz))
     good = heights > 0.7 * np.percentile(heights, 75)
-    if np.count_nonzero(good) < 2:
+    if np.count_nonzero(good) < max(3, len(good) / 2):
         return None
     drift, offset = np.polyfit(centres[good], delays[good] + lag - reach, 1, w=heights[good] ** 2)
     scatter = np.std(delays[good] + lag - reach - (offset + drift * centres[good]))
+    if scatter > _MOST_SCATTER_S * rate_hz:
+        return None
     return Clock(float(offset / rate_hz), float(drift), sign * float(np.median(heights)), float(scatter / rate_hz))
 
 

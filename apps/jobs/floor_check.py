@@ -12,7 +12,7 @@ from acquisition.files.phone import PhoneRecording, read_phone
 from acquisition.files.saved import InputFile, hash_input
 from calibration.phone.correction import Correction
 from calibration.phone.profile import PUBLISHED, load_profile
-from calibration.site.frequency import Resonance, find_resonance
+from calibration.site.frequency import Resonance, find_resonance, find_tone
 from calibration.site.survey import MeasuredEvent, Survey, survey
 from calibration.site.trust import Finding, assess_trust, steady_surveys
 from calibration.site.verdict import Verdict, reach_verdict
@@ -88,6 +88,8 @@ def check_floor(
     resonance = find_resonance(
         [stretch for one in steady for stretch in one.recording.stretches], [e for one in steady for e in one.found]
     )
+    if not events:
+        resonance = find_tone([stretch for one in surveys for stretch in one.recording.stretches]) or resonance
     findings = assess_trust(surveys, resonance)
     if events:
         findings += _of_correction(applied, steady, resonance, weighting, chosen=profile is not None)

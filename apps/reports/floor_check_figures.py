@@ -31,8 +31,9 @@ def record_figure(survey: Survey, index: int) -> Figure:
             series.append(Series(*broken_line(pieces, limit), _NAMES[kind], "thin", colour))
     walks = [event for event in survey.found if event.kind == "walk"]
     if walks:
-        starts = [walk.start_s for walk in walks]
-        series.append(Series(starts, np.zeros(len(walks)), "Start of a walk", "points", "black"))
+        middles = [(walk.start_s + walk.end_s) / 2 for walk in walks]
+        above = 1.2 * max(event.metrics.measured.peak for event in survey.events if event.event.kind == "walk")
+        series.append(Series(middles, np.full(len(walks), above), "One walk", "points", 0))
     caption = "As read, without gravity. Handling is drawn no larger than the events."
     return Figure(f"record_{index}", survey.name, "Time (s)", "Vertical acceleration (m/s²)", series, caption)
 

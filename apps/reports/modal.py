@@ -36,9 +36,10 @@ def modal_report(result: ModalResult) -> Report:
     elif first.is_tone:
         headline = f"There is only a steady tone of {number(first.frequency_hz)} Hz, which need not be a mode."
     else:
+        damping = number(100 * first.damping_ratio, 2)
         headline = (
-            f"The lowest clear mode is at {number(first.frequency_hz, 3)} Hz, with {number(100 * first.damping_ratio, 2)} "
-            f"% damping. From {evidence}, {counted(len(result.modes), 'mode')} in all."
+            f"The lowest clear mode is at {number(first.frequency_hz, 3)} Hz, with {damping} % damping. "
+            f"From {evidence}, {counted(len(result.modes), 'mode')} in all."
         )
     return Report(
         kind="modal",
@@ -92,7 +93,7 @@ def _figures(result: ModalResult) -> list[Figure]:
         heights = np.interp(found, hz, power)
         series = [Series(hz, power, style="line+points" if identified.method == "stepped-sine" else "line")]
         series += [Series(found, heights, "Modes", "points")] if found else []
-        labels = [Label(x, float(y), f"{x:.3g} Hz") for x, y in zip(found, heights, strict=True)]
+        labels = [Label(x, float(heights[index]), str(index + 1)) for index, x in enumerate(found)]
         y_label = "Power, relative to the highest"
         figures.append(Figure("spectrum", "Spectrum", "Frequency (Hz)", y_label, series, labels=labels, log_y=True))
     if len(result.channels) > 1 and result.modes:

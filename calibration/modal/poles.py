@@ -98,7 +98,7 @@ def _solve(frequency: Array, values: Complex, poles: Sequence[complex]) -> tuple
     line = (frequency - frequency.mean()) / np.ptp(frequency)
     basis = np.column_stack([*(1 / (1j * frequency - pole) for pole in poles), np.ones_like(line), line])
     flat = values.reshape(len(frequency), -1)
-    residues = np.linalg.pinv(basis) @ flat
+    residues = np.linalg.lstsq(basis, flat)[0]
     return residues, flat - basis @ residues
 
 
@@ -112,16 +112,19 @@ def _fitted(spectra: Spectra, band: NDArray[np.intp], free: list[complex], held:
     left, sizes, _ = np.linalg.svd(spectra.values[band].reshape(len(band), -1), full_matrices=False)
     values = left[:, :6] * sizes[:6] / max(sizes[0], 1e-300)
 
+    # The unknowns start at 1, since the search scales its first step and its tolerance by their size.
     def moved(steps: Array) -> list[complex]:
         return [
             complex(pole.real * math.exp(widen), pole.imag - pole.real * shift)
-            for pole, (shift, widen) in zip(free, np.clip(steps, -20, 20).reshape(-1, 2), strict=True)
+            for pole, (shift, widen) in zip(free, np.clip(steps - 1, -20, 20).reshape(-1, 2), strict=True)
         ]
 
     def residual(steps: Array) -> Array:
         return _solve(frequency, values, [*moved(steps), *held])[1].ravel().view(np.float64)
 
-    found = moved(least_squares(residual, np.zeros(2 * len(free)), xtol=1e-5, ftol=1e-7, max_nfev=30).x)
+    found = moved(
+        least_squares(residual, np.ones(2 * len(free)), method="lm", x_scale=1, xtol=1e-4, ftol=1e-6, max_nfev=60).x
+    )
     # A pole that has left its band describes something else. It is marked with a damping that nothing has.
     return [
         pole if frequency[0] < pole.imag < frequency[-1] else complex(-frequency[-1], frequency[-1]) for pole in found

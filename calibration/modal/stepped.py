@@ -42,7 +42,7 @@ def find_steps(piece: Stretch, band_hz: tuple[float, float], guide: int) -> Step
     starts = range(0, len(piece.present) - length + 1, hop)
     if len(starts) < MIN_STEPS * _HOPS:
         return Steps(np.empty(0), np.empty((0, len(values)), dtype=complex), 0.0)
-    frames = [_tone(values[:, start : start + length], rate_hz, guide) for start in starts]
+    frames = [strongest_tone(values[:, start : start + length], rate_hz, guide) for start in starts]
     hz, amplitudes, purity = (np.array(column) for column in zip(*frames, strict=True))
     size = np.linalg.norm(amplitudes / (np.abs(amplitudes).max(axis=0) + 1e-300), axis=1)
     steady = (
@@ -62,7 +62,7 @@ def find_steps(piece: Stretch, band_hz: tuple[float, float], guide: int) -> Step
     return Steps(hz[chosen], amplitudes[chosen], float(steady.mean()))
 
 
-def _tone(frame: Array, rate_hz: float, guide: int) -> tuple[float, Complex, float]:
+def strongest_tone(frame: Array, rate_hz: float, guide: int) -> tuple[float, Complex, float]:
     """The strongest frequency, each channel's amplitude at it, and its share of the guide's power."""
     length = frame.shape[1]
     window = np.hanning(length + 2)[1:-1]
@@ -74,6 +74,16 @@ def _tone(frame: Array, rate_hz: float, guide: int) -> tuple[float, Complex, flo
     amplitudes = 2 * frame @ (window * np.exp(-2j * math.pi * hz * np.arange(length) / rate_hz)) / window.sum()
     power = np.square(frame[guide]) @ window / window.sum()
     return float(hz), amplitudes, float(abs(amplitudes[guide]) ** 2 / 2 / max(power, 1e-300))
+
+
+def steady_tone(piece: Stretch) -> float | None:
+    """The frequency of a first channel that is one sine of constant size."""
+    values = piece.values[:1] - piece.values[0].mean()
+    hz, _, purity = strongest_tone(values, piece.rate_hz, 0)
+    if purity < 0.95 or hz * piece.duration_s < 6:
+        return None
+    early, late = (abs(strongest_tone(half, piece.rate_hz, 0)[1][0]) for half in np.array_split(values, 2, axis=1))
+    return hz if abs(early - late) < 0.02 * early else None
 
 
 def is_stepped(steps: Steps) -> bool:

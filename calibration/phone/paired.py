@@ -70,7 +70,7 @@ def pair_up(phone: Upright, reference: Upright) -> Paired:
                     events.append(shared)
     if not clocks:
         cause = f"It does not show the same vibration as {reference.path.name}, at any offset between their clocks"
-        remedy = "Give each phone file with the reference that lay beside it; they must overlap by ten seconds or more"
+        remedy = "Give each phone file with the reference that lay beside it; half of the shorter must overlap"
         raise TimberlabError(cause, remedy, file=phone.path)
     return Paired(phone, reference, tuple(clocks), tuple(events), tuple(found), clipped)
 

@@ -32,6 +32,7 @@ class Activity:
     moving: Mask
     quiet_level: float
     quiet_drive: float
+    quiet_sideways: float
 
 
 def activity(stretch: Stretch, *, handled: bool) -> Activity:
@@ -55,7 +56,8 @@ def activity(stretch: Stretch, *, handled: bool) -> Activity:
             return _SMALLEST
         return max(min(float(np.percentile(at_rest, 15)), ceiling), 2e-3 * float(at_rest.max()), _SMALLEST)
 
-    return Activity(level, drive, framed(banded[1:]), moved, quiet(level), quiet(drive))
+    sideways = framed(banded[1:])
+    return Activity(level, drive, sideways, moved, quiet(level), quiet(drive), float(np.percentile(sideways, 15)))
 
 
 def _unpredictable(signal: Array, rate_hz: float) -> Array:

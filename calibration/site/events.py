@@ -10,7 +10,7 @@ import numpy as np
 from acquisition.signals.filters import FRAME_HZ, segment_spectra
 from acquisition.signals.resampling import Stretch, runs
 from calibration.site.activity import HIGH_HZ, Activity, activity
-from calibration.site.footfalls import Span, find_humps, find_impacts, frames, pace, single_walks
+from calibration.site.footfalls import Span, find_humps, find_impacts, frames, pace, single_walks, with_tails_joined
 from models.arrays import Array
 
 Kind = Literal["walk", "heel_drop", "marker", "handling", "other"]
@@ -21,6 +21,8 @@ MIN_RATE_HZ = 20.0
 _HANDLING_S, _TOUCHING_S = 8.0, 0.3
 _BEFORE_IMPACT_S, _AFTER_IMPACT_S = 0.4, 0.6
 _WALKS_BETWEEN_MARKERS = 8
+_BOUNCING = 0.5
+"""m/s² RMS. At a walking pace this is over 3 mm of travel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +127,7 @@ def _walks(found: Activity, first: int, last: int, blows: list[Span]) -> list[Sp
             if sum(d - c for c, d in inside) < min(frames(2), (b - a) / 2):
                 sharp = [*(hump for hump in sharp if hump not in inside), (a, b)]
         humps += [(start + a, start + b) for a, b in sorted(sharp)]
-    walks = single_walks(humps, found.drive)
+    walks = single_walks(with_tails_joined(humps, found.level), found.drive)
     return [walk for walk in walks if not any(walk[0] < a and b < walk[1] for a, b in blows)]
 
 
@@ -145,9 +147,12 @@ def _undisturbed(found: Activity, first: int, limit: int) -> int:
 
 def _unless_foreign(event: Event, found: Activity, span: slice) -> Event:
     level = found.level[span]
-    sideways = np.mean(np.square(found.sideways[span])) - np.percentile(found.sideways, 15) ** 2
+    sideways = np.mean(np.square(found.sideways[span])) - found.quiet_sideways**2
     if sideways > np.mean(np.square(level)):
         return event.left_out("other", "more sideways than vertical")
+    whole = event.stretch.values[0, event.stretch.span(event.start_s, event.end_s)]
+    if whole.size and whole.std() > max(_BOUNCING, 2.5 * np.sqrt(np.mean(np.square(level)))):
+        return event.left_out("handling", "slow bouncing, as in a hand or a pocket")
     low, high = np.percentile(found.level[max(0, span.start - frames(2)) : span.stop + frames(2)], [25, 85])
     if event.kind == "walk" and event.pace_hz is None and low > 0.65 * high:
         return event.left_out("other", "steady vibration with no rhythm of steps")

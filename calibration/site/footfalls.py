@@ -35,8 +35,9 @@ def find_impacts(found: Activity, first: int, last: int) -> list[int]:
         ringing = level[peak : peak + frames(3)]
         # Rising onto the toes, or pushing off for a jump, comes first; so more is allowed before than after.
         alone = after.size and after.max() < drive[peak] / 3 and before.max(initial=0) < drive[peak] / 2.2
-        # Steady vibration is unpredictable too, at the instant when the recording starts.
-        fresh = before.size or ringing[-frames(0.5) :].max() < 0.8 * ringing.max()
+        # Steady vibration is unpredictable too when the recording starts, and so is the last of any handling.
+        dies = ringing[-frames(0.5) :].max() < 0.8 * ringing.max()
+        fresh = peak > frames(0.6) or (first == 0 and dies)
         if alone and fresh and (not impacts or first + peak - impacts[-1] > frames(1.3)):
             impacts.append(first + peak)
     return impacts
@@ -69,6 +70,18 @@ def _lowest(curve: Array, first: int, last: int) -> int:
     """The middle of the lowest valley."""
     bottom = np.flatnonzero(curve[first:last] == curve[first:last].min())
     return first + int(bottom[len(bottom) // 2])
+
+
+def with_tails_joined(humps: list[Span], level: Array) -> list[Span]:
+    """When steady forcing stops, the floor's change to its own note looks like a new push. But the level only falls."""
+    joined: list[Span] = []
+    for a, b in humps:
+        opening, rest = level[max(0, a - frames(0.5)) : a + 1].max(), level[a:b]
+        falls = rest.max() < 1.1 * opening and rest[len(rest) // 2 :].max() < 0.4 * opening
+        if joined and falls and a - joined[-1][1] < frames(1):
+            a = joined.pop()[0]
+        joined.append((a, b))
+    return joined
 
 
 def single_walks(humps: list[Span], drive: Array) -> list[Span]:

@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from acquisition.signals.filters import segment_spectra
 from acquisition.signals.resampling import Stretch
 from calibration.modal.ambient import identify_ambient
 from calibration.modal.decays import decay_after_impact, decay_from_peak, identify_decays, is_one_decay
 from calibration.modal.identified import Identified
 from calibration.modal.poles import Mode
+from calibration.modal.stepped import steady_tone
 from calibration.site.events import Event, at_rest
 
 Evidence = Literal["heel drops", "a free decay", "walking", "steady vibration", "ambient vibration"]
@@ -34,6 +38,17 @@ class Resonance:
 def _impact_decays(events: Sequence[Event]) -> list[Stretch]:
     decays = [decay_after_impact(e.stretch.channel(0), e.free_s) for e in events if e.counts and e.free_s]
     return [decay for decay in decays if decay]
+
+
+def find_tone(stretches: Sequence[Stretch]) -> Resonance | None:
+    """For a recording that is a single sine, as from a shaker, however short or slow."""
+    piece = max((piece for stretch in stretches for piece in stretch.channel(0).cut()), key=lambda p: p.duration_s)
+    if len(piece.present) < 64 or (frequency_hz := steady_tone(piece)) is None:
+        return None
+    power = np.square(np.abs(segment_spectra(piece.values[0], min(len(piece.present), 8192)))).mean(axis=0)
+    mode = Mode(frequency_hz, 0.0, np.ones(1), float(power.max()), 1.0)
+    lines_hz = np.linspace(0, piece.rate_hz / 2, len(power))
+    return Resonance("steady vibration", mode, Identified("ambient", (mode,), lines_hz, power, 1))
 
 
 def find_resonance(stretches: Sequence[Stretch], events: Sequence[Event]) -> Resonance | None:

@@ -20,6 +20,7 @@ _SAMPLES_A_CYCLE = 4
 _FULL_BAND_RATE_HZ = 160.0
 _MOSTLY_HANDLED = 0.5
 _NOISY_RMS = 0.05
+_LEAST_MARGIN = 4.0
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def _no_walks(surveys: list[Survey], events: list[MeasuredEvent], resonance: Res
 def _of_walks(surveys: list[Survey], walks: list[MeasuredEvent], events: list[MeasuredEvent]) -> Iterator[Finding]:
     if sum(walk.event.pace_hz is not None for walk in walks) < len(walks) / 3:
         summary = "what was taken for walking lacks the rhythm of footsteps"
-        severity: Severity = "caution" if len(events) > len(walks) or len(walks) >= 10 else "no_verdict"
+        severity: Severity = "caution" if len(events) > len(walks) else "no_verdict"
         yield Finding("no_rhythm", severity, summary, "Check in the figure that the marked events are walks.")
     if len(walks) < PROTOCOL_WALKS:
         summary = f"there {'is' if len(walks) == 1 else 'are'} {counted(len(walks), 'walk')}"
@@ -113,7 +114,7 @@ def _of_walks(surveys: list[Survey], walks: list[MeasuredEvent], events: list[Me
         severity = "caution" if len(walks) < 0.9 * PROTOCOL_WALKS else "note"
         yield Finding("few_walks", severity, f"{summary} where the protocol asks for {PROTOCOL_WALKS}", advice)
     margins = [e.metrics.measured.rms / max(s.noise_rms, 1e-12) for s in surveys for e in s.events if e in walks]
-    if (margin := float(np.median(margins))) < 3:
+    if (margin := float(np.median(margins))) < _LEAST_MARGIN:
         noise = max(survey.noise_rms for survey in surveys)
         summary = f"walking is only {margin:.1f} times the sensor's noise of {noise:.2g} m/s²"
         cause = "The sensor is too noisy" if noise > _NOISY_RMS else "The floor is too stiff to measure well with it"

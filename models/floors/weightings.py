@@ -51,7 +51,7 @@ def weighting_name(text: str) -> str:
 
 
 def weighting_sections(weighting: str = "Wb") -> Array:
-    """The analogue filter as sections, each a numerator and a denominator: coefficients of s², s and 1, with s in Hz."""
+    """The analogue filter in sections, each a numerator and a denominator: coefficients of s², s and 1 (s in Hz)."""
     design = _FILTERS[weighting_name(weighting)]
 
     def resonance(corner_hz: float, quality: float) -> tuple[float, float, float]:

@@ -4,7 +4,6 @@ Run ``python -m sample_data.simulate.phone`` to write them again. The floor is a
 modes. It shares no code with the product's own floor model, so the tests that use it check that code from outside.
 """
 
-import io
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -124,9 +123,8 @@ def sensed(vertical: Array, phone: Phone, rng: np.random.Generator) -> Array:
 
 
 def table_text(header: str, rows: Array, decimals: tuple[int, ...]) -> str:
-    text = io.StringIO()
-    np.savetxt(text, rows, [f"%.{places}f" for places in decimals], ",", header=header, comments="")
-    return text.getvalue()
+    line = ",".join(f"%.{places}f" for places in decimals) + "\n"
+    return f"{header}\n{line * len(rows) % tuple(rows.ravel().tolist())}"
 
 
 def write_phyphox(path: Path, rows: Array, model: str = "Simulated phone") -> Path:
@@ -138,7 +136,7 @@ def write_phyphox(path: Path, rows: Array, model: str = "Simulated phone") -> Pa
     }
     with zipfile.ZipFile(path, "w") as archive:
         for name, text in members.items():
-            archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED, 9)
+            archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED, 4)
     return path
 
 
