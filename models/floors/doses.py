@@ -48,13 +48,13 @@ def walk_doses(walks: Sequence[Walk], frequencies_hz: Array, damping_ratios: Seq
     doses = np.empty((len(walks), len(damping_ratios)))
     for first in range(0, len(lanes), _LANES):
         some = slice(first, first + _LANES)
-        powers = _fourth_powers(lanes[some], loads, landings, gains, banks, _sections())
+        powers = _fourth_powers(lanes[some], loads, landings, gains, banks, digital_wb())
         doses[walk[some], damping[some]] = (powers / RATE_HZ) ** 0.25
     return doses
 
 
 @cache
-def _sections() -> Singles:
+def digital_wb() -> Singles:
     """Wb as rows (b0, b1, b2, a1, a2), by bilinear transforms that are exact at each section's corner."""
     rows = []
     for numerator, denominator in weighting_sections("Wb"):

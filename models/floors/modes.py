@@ -117,13 +117,17 @@ def _stiffness_terms(floor: Floor, half_waves: int) -> Array:
         plate = (bending + deck.along) * wavenumber**4, (twisting + 2 * deck.across) * wavenumber**2
         return np.array([*plate, bending + deck.across, 0, 0, 0])
 
-    def line_stiffness(flange_m: float) -> float:
+    # Shear lag: boards are weak in shear, so their stress dies away with the distance from the joist.
+    reach_m = math.sqrt(deck.boards.material.shear_modulus / deck.boards.material.modulus) / wavenumber
+
+    def line_stiffness(*sides_m: float) -> float:
+        flange_m = sum(reach_m * math.tanh(side_m / reach_m) for side_m in sides_m)
         in_bending = joist_stiffness(deck, layers, floor.span_m, flange_m, half_waves) * wavenumber**4
         in_shear = _SHEAR_AREA_FACTOR * deck.timber.shear_modulus * deck.area * wavenumber**2
         return in_bending * in_shear / (in_bending + in_shear)
 
-    overhang = (floor.width_m - (deck.count - 1) * deck.spacing_m) / 2
-    inner, outer = line_stiffness(deck.spacing_m), line_stiffness(deck.spacing_m / 2 + overhang)
+    half_bay, overhang = deck.spacing_m / 2, (floor.width_m - (deck.count - 1) * deck.spacing_m) / 2
+    inner, outer = line_stiffness(half_bay, half_bay), line_stiffness(half_bay, overhang)
     thin, thick = sorted((deck.breadth_m, deck.depth_m))
     torsion_constant = thick * thin**3 * (1 / 3 - 0.21 * thin / thick * (1 - (thin / thick) ** 4 / 12))
     sideways = deck.timber.modulus * deck.area * deck.breadth_m**2 / 12 * _drop(deck) ** 2

@@ -1,0 +1,38 @@
+"""Floors that the tests of the floor models share."""
+
+from pathlib import Path
+
+import tomli_w
+
+import sample_data
+from acquisition.files.floor_file import FloorFile
+from acquisition.files.schema import read_toml, validate
+from models.floors.structure import Floor, Panel
+
+SAMPLES = Path(sample_data.__file__).parent / "floors"
+
+
+def changed(sample, **changes):
+    """A sample's keys with these changed. A table is merged, and None removes a key."""
+
+    def merge(table, new):
+        merged = table | {
+            key: merge(table.get(key, {}), value) if isinstance(value, dict) else value for key, value in new.items()
+        }
+        return {key: value for key, value in merged.items() if value is not None}
+
+    return merge(read_toml(SAMPLES / f"{sample}.toml"), changes)
+
+
+def written(folder, sample, **changes):
+    path = folder / f"{sample}.toml"
+    path.write_text(tomli_w.dumps(changed(sample, **changes)), encoding="utf-8")
+    return path
+
+
+def joisted(**changes):
+    return validate(changed("joisted", **changes), FloorFile)
+
+
+def panel(span_m, width_m, along, across, mass, *, edges=2, ribbed=False):
+    return Floor(span_m, width_m, edges, Panel(along, across, mass, ribbed))
