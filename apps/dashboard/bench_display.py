@@ -1,0 +1,54 @@
+"""One moment of a bench, live or replayed: values, traces, the loop and a spectrum."""
+
+import streamlit as st
+
+from apps.dashboard import entries, text
+from apps.dashboard.results import figures
+from apps.jobs.bench_session import BenchSnapshot
+from apps.reports.document import Figure, Series, number
+from apps.reports.record import loop_figure, running_facts, shown_unit
+
+_WINDOW_S = 10
+_HEIGHT = 300
+
+
+def show_snapshot(snapshot: BenchSnapshot, key: str) -> None:
+    for alarm in snapshot.alarms:
+        text.problem(f"Alarm: {alarm}")
+    if snapshot.silent:
+        text.problem("No data is coming from " + ", ".join(snapshot.silent) + ".")
+    text.facts([(name, _reading(value, snapshot.units[name])) for name, value in snapshot.latest().items()])
+    if snapshot.running:
+        loop, values = st.columns([2, 1], gap="medium")
+        with loop:
+            figures([loop_figure(snapshot.running)], key, 360)
+        with values:
+            text.heading("EN 12512, so far")
+            text.facts(running_facts(snapshot.running))
+    if not snapshot.units:
+        return
+    with st.columns(3)[0]:
+        channel = entries.choice("Channel to plot", f"{key}:channel", list(snapshot.units))
+    unit, factor = shown_unit(snapshot.units[channel])
+    # Channels that share its unit share its axis.
+    alike = [name for name, si in snapshot.units.items() if si == snapshot.units[channel] and name != channel]
+    traces = []
+    for name in (channel, *alike[:7]):
+        times, values_si = snapshot.trace(name, _WINDOW_S)
+        traces.append(Series(times, values_si * factor, name, "line" if name == channel else "thin"))
+    frequencies, amplitudes = snapshot.spectrum(channel, _WINDOW_S)
+    spectrum = Series(frequencies, amplitudes * factor, channel)
+    figures(
+        [
+            Figure("traces", f"The last {_WINDOW_S} s", "Time (s)", f"Value ({unit})", traces),
+            Figure("spectrum", "Spectrum of those seconds", "Frequency (Hz)", f"Amplitude ({unit})", [spectrum]),
+        ],
+        key,
+        _HEIGHT,
+    )
+    text.bullets("Marks", (f"{mark.time_s:.1f} s: {mark.text}" for mark in snapshot.marks[-10:]))
+
+
+def _reading(value: float | None, si: str | None) -> str:
+    unit, factor = shown_unit(si)
+    return "–" if value is None else f"{number(round(value * factor, 5))} {unit}"

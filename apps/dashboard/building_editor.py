@@ -1,0 +1,111 @@
+"""Editing a building: a light frame in tables, any system as text."""
+
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from apps.dashboard import entries, text
+from apps.dashboard.uploads import files_of
+from models.seismic.wall_catalogue import catalogue
+
+Keys = dict[str, Any]
+
+_column = st.column_config
+_WALL_COLUMNS = {
+    "name": _column.TextColumn("Wall"),
+    "type": _column.TextColumn("Type"),
+    "storeys": _column.TextColumn("Storeys", help="As 1, 2. Empty means all of them."),
+    "direction": _column.SelectboxColumn("Along", options=["x", "y"]),
+    "x_m": _column.NumberColumn("x (m)", help="The middle of the wall."),
+    "y_m": _column.NumberColumn("y (m)", help="The middle of the wall."),
+    "length_m": _column.NumberColumn("Length (m)"),
+    "angle_deg": _column.NumberColumn("Angle (°)", help="For a slanting wall, in place of x or y."),
+    "brackets": _column.NumberColumn("Brackets", step=1, help="Empty means rigid."),
+    "hold_downs": _column.NumberColumn("Hold-downs", step=1, help="At each end. Empty means rigid."),
+    "gravity_kN": _column.NumberColumn("Load (kN)", help="The vertical load that each storey adds."),
+}
+_STOREY_COLUMNS = {
+    "height_m": _column.NumberColumn("Height (m)"),
+    "mass_t": _column.NumberColumn("Mass (t)", help="Of the floor or roof on top."),
+    "size_x": _column.NumberColumn("Size in x (m)"),
+    "size_y": _column.NumberColumn("Size in y (m)"),
+    "place": None,
+}
+_TEXT_COLUMNS = ("name", "type", "storeys", "direction")
+
+
+def with_local_models(keys: Any, names: Sequence[str]) -> Any:
+    """Uploads lie side by side, so a model that was in another folder is found by its name."""
+    if isinstance(keys, list):
+        return [with_local_models(item, names) for item in keys]
+    if not isinstance(keys, dict):
+        return keys
+    local = {key: with_local_models(value, names) for key, value in keys.items()}
+    if isinstance(path := local.get("model"), str) and (name := PurePosixPath(path.replace("\\", "/")).name) in names:
+        local["model"] = name
+    return local
+
+
+def edit_walls(keys: Keys, key: str) -> list[Keys]:
+    rows = [wall | {"storeys": ", ".join(map(str, wall.get("storeys", ()))) or None} for wall in keys.get("walls", ())]
+    columns = _WALL_COLUMNS | {"type": _column.SelectboxColumn("Type", options=list(keys["wall_types"]))}
+    walls = _edited(rows, columns, f"{key}:walls")
+    for wall in walls:
+        # What is not a number is passed on as typed, for the schema to name.
+        listed = wall.pop("storeys", "").replace(",", " ").split()
+        if listed:
+            wall["storeys"] = [int(storey) if storey.isdecimal() else storey for storey in listed]
+    return walls
+
+
+def edit_storeys(keys: Keys, key: str) -> list[Keys]:
+    storeys = keys["storeys"]
+    rows = [
+        storey | {"size_x": storey["size_m"][0], "size_y": storey["size_m"][1], "place": place}
+        for place, storey in enumerate(storeys)
+    ]
+    edited = []
+    for row in _edited(rows, _STOREY_COLUMNS, f"{key}:storeys"):
+        unshown = storeys[int(row.pop("place"))] if "place" in row else {}
+        size = [row.pop("size_x", None), row.pop("size_y", None)]
+        kept = {name: value for name, value in unshown.items() if name not in _STOREY_COLUMNS}
+        edited.append(kept | row | {"size_m": size})
+    return edited
+
+
+def edit_wall_types(keys: Keys, key: str) -> tuple[Keys, list[Path]]:
+    """The wall types, and the fitted model if one of them now refers to it."""
+    fitted = files_of("model")
+    choices: dict[Any, str] = {None: "As in the file"}
+    if fitted:
+        choices["fitted"] = "The model from the Hysteresis page"
+    for wall in (wall for ductility in (4, 6, 8) for wall in catalogue(ductility)):
+        wording = f"Catalogue {wall.wall_type}, nail ductility {wall.nail_ductility}: {wall.peak_force / 1e3:g} kN"
+        choices[wall.wall_type, wall.nail_ductility] = wording
+    types, used = {}, []
+    for place, (name, law) in enumerate(keys["wall_types"].items()):
+        left, right = st.columns([1, 3], vertical_alignment="center")
+        with left:
+            text.heading(name)
+        with right:
+            chosen = entries.choice(f"Law of type {place + 1}", f"{key}:{place}:{fitted}", choices, default="fitted")
+        if chosen == "fitted":
+            types[name], used = {"model": fitted[0].name}, fitted
+        else:
+            types[name] = law if chosen is None else {"catalogue": chosen[0], "nail_ductility": chosen[1]}
+    return types, used
+
+
+def _edited(rows: list[Keys], columns: dict[str, Any], key: str) -> list[Keys]:
+    state = st.session_state
+    if key not in state:  # The editor is new, or the user was on another page: start from what they left.
+        state[f"{key}:start"] = state.get(f"{key}:left", rows)
+    kinds = {name: "string" if name in _TEXT_COLUMNS else "float" for name in columns}
+    frame = pd.DataFrame(state[f"{key}:start"], columns=list(columns)).astype(kinds)
+    edited = st.data_editor(frame, key=key, column_config=columns, num_rows="dynamic", hide_index=True, placeholder="")
+    filled = [{name: cell for name, cell in row.items() if pd.notna(cell)} for row in edited.to_dict("records")]
+    state[f"{key}:left"] = [row for row in filled if row]
+    return [dict(row) for row in state[f"{key}:left"]]

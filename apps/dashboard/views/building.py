@@ -1,0 +1,170 @@
+"""Building: edit the walls beside the plan; then modes, pushover and IDA."""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from acquisition.files.building_file import building_toml
+from acquisition.files.schema import read_small_text, read_toml
+from apps.dashboard import entries, text
+from apps.dashboard.building_editor import edit_storeys, edit_wall_types, edit_walls, with_local_models
+from apps.dashboard.charts import chart
+from apps.dashboard.command_line import command
+from apps.dashboard.downloads import Download, of_file
+from apps.dashboard.results import show_report
+from apps.dashboard.running import attempt, on_request, progress_bar, remembered
+from apps.dashboard.uploads import file_field, use_samples
+from apps.dashboard.workspace import store
+from apps.jobs.building import Building, building_from_keys, load_building, read_building
+from apps.jobs.ida import run_ida
+from apps.jobs.pushover import run_pushover
+from apps.reports.building import building_report, drawing_figures
+from apps.reports.document import Report
+from apps.reports.ida import ida_report
+from apps.reports.pushover import pushover_report
+
+_OTHER_SAMPLES = {
+    "Or a published four-storey light frame": "buildings/irregular-4.toml",
+    "Or CLT": "buildings/clt-5.toml",
+    "Or masonry with timber floors": "buildings/masonry-retrofitted.toml",
+}
+_RECORDS = {
+    "far-field": "FEMA P695 far field, 22 pairs",
+    "near-field": "FEMA P695 near field, 28 pairs",
+    "near-field-pulse": "Near field with a pulse, 14 pairs",
+    "near-field-no-pulse": "Near field with no pulse, 14 pairs",
+    "own": "Your own records",
+}
+_RULES = {
+    "first": "The first of the three",
+    "wall": "A member reaches its ultimate displacement",
+    "drift": "A drift reaches its limit",
+    "slope": "The IDA curve flattens",
+}
+_MEASURES = {"pga": "PGA", "sa": "Sa(T₁)", "sa-avg": "Sa_avg"}
+
+
+def show() -> None:
+    st.title("Building")
+    st.caption("Place the walls, then shake the building to collapse to find its behaviour factor q.")
+    label = "Building file (TOML), with any fitted models that it names"
+    help = "The sample is a small house to change into your own building."
+    paths = file_field("building", label, samples=["buildings/example.toml"], several=True, help=help)
+    if not paths:
+        with st.container(horizontal=True):
+            for wording, sample in _OTHER_SAMPLES.items():
+                st.button(wording, type="tertiary", on_click=use_samples, args=("building", [sample]))
+        return
+    files = [path for path in paths if path.suffix.lower() == ".toml"]
+    if len(files) != 1:
+        text.problem("Give exactly one building file, whose name ends in .toml.")
+        return
+    edited = _edit(files[0], [path for path in paths if path != files[0]])
+    if edited is None:
+        return
+    path, building = edited
+    saved = [of_file("Building file", path), *(of_file("Model", file) for file in sorted(path.parent.glob("*.json")))]
+    ida, pushover, modes = st.tabs(["IDA and q", "Pushover", "Modes"])
+    with modes:
+        if report := remembered("modes", path, lambda: building_report(building)):
+            show_report(report, "modes", command("building", path), saved)
+    with pushover:
+        report = on_request(
+            "pushover", path, lambda: pushover_report(run_pushover(path)), button="Run the pushover", waiting="Pushing…"
+        )
+        if report:
+            show_report(report, "pushover", command("pushover", path), saved)
+    with ida:
+        _ida(path, saved)
+
+
+def _edit(original: Path, models: list[Path]) -> tuple[Path, Building] | None:
+    """The edited building, saved as a file so that the command repeats it."""
+    file = remembered("building:file", original, lambda: read_building(original))
+    if file is None:
+        return None
+    key = f"building:{original}"
+    editor, plan = st.columns([3, 2], gap="medium")
+    keys = file.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    with editor:
+        if file.system == "light-frame":
+            keys, fitted = _light_frame(keys, key)
+            models = [*fitted, *(model for model in models if model.name not in (each.name for each in fitted))]
+            typed = None
+        else:
+            source = read_small_text(original)
+            typed = st.text_area("The building file", source, height=430, key=f"{key}:text", persist_state="session")
+
+    def save() -> Path:
+        entered = keys if typed is None else read_toml(store([(original.name, typed.encode(errors="replace"))])[0])
+        changed = building_from_keys(with_local_models(entered, [model.name for model in models]), original)
+        if changed == file and all(model.parent == original.parent for model in models):
+            return original
+        content = building_toml(changed).encode(errors="replace")
+        return store([(original.name, content), *((model.name, model.read_bytes()) for model in models)])[0]
+
+    with editor:
+        path = attempt(save)
+        building = path and remembered("building", path, lambda: load_building(path))
+    if not (path and building):
+        return None
+    with plan:
+        drawings = {figure.title: figure for figure in drawing_figures(building)}
+        if drawings:
+            chart(drawings[entries.choice("Drawing", f"{key}:drawing", list(drawings))], "plan", 380)
+    return path, building
+
+
+def _light_frame(keys: dict[str, Any], key: str) -> tuple[dict[str, Any], list[Path]]:
+    walls_tab, types_tab, storeys_tab = st.tabs(["Walls", "Wall types", "Storeys and overstrength"])
+    with walls_tab:
+        walls = edit_walls(keys, key)
+    with types_tab:
+        types, fitted = edit_wall_types(keys, key)
+    with storeys_tab:
+        storeys = edit_storeys(keys, key)
+        name = entries.words("Name", f"{key}:name", default=keys.get("name", ""))
+        overstrength = entries.amount("Design overstrength Ω", f"{key}:overstrength", keys.get("overstrength", 1))
+    if fitted:
+        text.note("Walls follow the model from the Hysteresis page. The Wall types tab says which.")
+    general = entries.given(name=name, overstrength=overstrength)
+    return keys | general | {"walls": walls, "wall_types": types, "storeys": storeys}, fitted
+
+
+def _ida(path: Path, saved: list[Download]) -> None:
+    first, second, third = st.columns(3)
+    with first:
+        records = entries.choice("Earthquake records", "ida:records", _RECORDS)
+    with second:
+        collapse = entries.choice("Collapse is when", "ida:collapse", _RULES)
+    with third:
+        intensity = entries.choice("Intensity measure", "ida:intensity", _MEASURES)
+    options: dict[str, Any] = {"records": records, "collapse": collapse, "intensity": intensity}
+    if records == "own":
+        own = file_field("records", "Both horizontal components of each record", several=True)
+        if not own:
+            return
+        options["records"] = own[0].parent
+    with st.expander("More options"):
+        first, second, third = st.columns(3)
+        with first:
+            tracing = entries.choice("Tracing", "ida:tracing", [None, "steps", "hunt-and-fill"])
+            dt = entries.amount("Time step of plain records in s (--dt)", "ida:dt")
+        with second:
+            draws = entries.count("Draws from the fit's uncertainty (--fit-samples)", "ida:draws")
+            unit = entries.choice("Their unit (--unit)", "ida:unit", [None, "g", "m/s2", "cm/s2"])
+        with third:
+            cloud = entries.switch("Add a cloud analysis", "ida:cloud")
+    options |= entries.given(tracing=tracing, dt=dt, unit=unit, fit_samples=draws, cloud=cloud)
+
+    def analyse() -> Report:
+        with progress_bar("records") as progress:
+            return ida_report(run_ida(path, progress=progress, **options))
+
+    if report := on_request("ida", (path, options), analyse, button="Run the IDA", waiting="Shaking…"):
+        show_report(report, "ida", command("ida", path, **options), saved)
+
+
+if __name__ == "__main__":
+    show()

@@ -1,0 +1,93 @@
+"""Cyclic test: from a test file to yield points, ductility and damping."""
+
+from typing import Any
+
+import streamlit as st
+
+from apps.dashboard import entries
+from apps.dashboard.command_line import command
+from apps.dashboard.curve_entries import column_names, curve_options
+from apps.dashboard.results import show_report
+from apps.dashboard.running import remembered
+from apps.dashboard.uploads import file_field, use_files, use_samples
+from apps.jobs.curve_preview import CurvePreview
+from apps.jobs.cyclic import evaluate_cyclic, evaluate_series
+from apps.reports.cyclic import cyclic_report
+from apps.reports.cyclic_series import series_report
+from apps.reports.document import Report
+from calibration.cyclic.evaluation import YIELD_METHODS
+
+_SERIES = [f"cyclic/simulated-connection-{number}.csv" for number in (1, 2, 3)]
+
+
+def show() -> None:
+    st.title("Cyclic test")
+    st.caption("Yield points, ductility, damping and energy. Give several files to compare specimens.")
+    paths = file_field("cyclic", "Test files: text, Excel or TDMS", samples=["cyclic/simulated-wall.csv"], several=True)
+    if not paths:
+        st.button("Or compare three sample specimens", type="tertiary", on_click=use_samples, args=("cyclic", _SERIES))
+        return
+    confirmed = curve_options("curve", paths[0])
+    if confirmed is None:
+        return
+    options = confirmed[0] | _criteria() | _wall(confirmed[1])
+
+    def evaluate() -> Report:
+        if len(paths) == 1:
+            return cyclic_report(evaluate_cyclic(paths[0], **options))
+        return series_report(evaluate_series(paths, **options))
+
+    if report := remembered("cyclic", (paths, options), evaluate, waiting="Evaluating…"):
+        st.header("Result")
+        show_report(report, "cyclic", command("cyclic", *paths, **options))
+        if len(paths) == 1 and st.button("Fit a hysteresis model to this test", icon=":material/arrow_forward:"):
+            use_files("fit", paths)
+            st.switch_page("views/hysteresis.py")
+
+
+def _criteria() -> dict[str, Any]:
+    first, second, third = st.columns(3)
+    with first:
+        method = entries.choice(
+            "Yield method of the summary",
+            "cyclic:method",
+            {"en12512_b": YIELD_METHODS["en12512_b"], **YIELD_METHODS},
+            "The table and the figure below compare them all.",
+        )
+    with second:
+        kinds = {False: "Wall, or other large specimen", True: "Joint: stop at 30 mm"}
+        joint = entries.choice("Specimen", "cyclic:joint", kinds)
+    with third:
+        diameter = entries.amount("Fastener diameter in mm", "cyclic:diameter", help="For the 5 % offset method.")
+    return entries.given(yield_method=method, joint=joint, diameter_mm=diameter)
+
+
+def _wall(preview: CurvePreview) -> dict[str, Any]:
+    columns = {None: "Not measured", **column_names(preview)}
+    with st.expander("Slip and rocking, behaviour factor, overstrength"):
+        first, second, third = st.columns(3)
+        with first:
+            slip = entries.choice("Base slip (--slip)", "cyclic:slip", columns)
+            brackets = entries.count("Brackets", "cyclic:brackets")
+            load = entries.amount("Vertical load in kN", "cyclic:load", help="Adds the wall's behaviour factor.")
+        with second:
+            ends = [entries.choice(f"Uplift, end {end} (--uplift)", f"cyclic:uplift:{end}", columns) for end in (1, 2)]
+            resistance = entries.amount("Design resistance in kN", "cyclic:resistance", help="Adds the overstrength.")
+        with third:
+            length = entries.amount("Distance between the uplifts in mm (--length-mm)", "cyclic:length")
+            hold_downs = entries.count("Hold-downs at each end", "cyclic:hold_downs")
+            unit = entries.choice("Their unit (--transducer-unit)", "cyclic:unit", [None, "mm", "m", "in"])
+    return entries.given(
+        slip=slip,
+        uplift=[end for end in ends if end] or None,
+        transducer_unit=unit,
+        length_mm=length,
+        brackets=brackets,
+        hold_downs=hold_downs,
+        vertical_load_kN=load,
+        design_resistance_kN=resistance,
+    )
+
+
+if __name__ == "__main__":
+    show()

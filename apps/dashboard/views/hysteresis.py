@@ -1,0 +1,147 @@
+"""Hysteresis: fit a law to a test, move its parameters by hand, and save the model."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from apps.dashboard import entries, text
+from apps.dashboard.command_line import command
+from apps.dashboard.curve_entries import curve_options
+from apps.dashboard.downloads import Download, offer, written_by
+from apps.dashboard.results import evidence, figures, provenance
+from apps.dashboard.running import attempt, on_request
+from apps.dashboard.uploads import file_field, use_files
+from apps.dashboard.workspace import scratch_path
+from apps.jobs.export_model import export_model
+from apps.jobs.fit import FitResult, Slider, adjust_fit, fit_model, save_fit
+from apps.reports.document import Figure, number
+from apps.reports.fit import fit_report
+
+_LAWS = {
+    "pivot": "Pivot",
+    "curee": "CUREE, ten parameters",
+    "mirra": "Three parameters (Mirra)",
+    "bilinear": "Bilinear",
+    "elastic": "Multilinear elastic with a gap",
+    "best": "Try them all, and rank them",
+}
+_KINDS = {"wall": "A wall", "connector": "Connectors", "nail": "Nails or screws"}
+_EXPORTS = {"pivot": ("SAP2000 link", "link.csv"), "curee": ("OpenSees command", "material.tcl")}
+_SLIDER_STEPS = 160
+_LIVE_FIGURES = 2
+
+
+def show() -> None:
+    st.title("Hysteresis")
+    st.caption("Fit a law to a cyclic test. The saved model is what a building's walls refer to.")
+    paths = file_field("fit", "Test file", samples=["cyclic/simulated-wall.csv"])
+    confirmed = curve_options("curve", paths[0]) if paths else None
+    if confirmed is None:
+        return
+    options = confirmed[0] | _settings()
+    fitted = on_request(
+        "fit", (paths, options), lambda: fit_model(paths[0], **options), button="Fit", waiting="Fitting…"
+    )
+    if fitted:
+        st.header("Result")
+        _result(fitted, paths[0], options)
+
+
+def _settings() -> dict[str, Any]:
+    first, second, third, fourth = st.columns(4)
+    with first:
+        options = {"model": entries.choice("Law", "fit:law", _LAWS)}
+    with second:
+        sides = {None: "Each its own", "mirrored": "The same both ways", "tension-only": "Tension only"}
+        options["sides"] = entries.choice("The two directions", "fit:sides", sides)
+    with third:
+        kind = options["kind"] = entries.choice("What was tested", "fit:kind", _KINDS)
+    with fourth:
+        if kind == "wall":
+            help = "A building scales the forces by it. Without it, each wall is taken as the one tested."
+            options["length_mm"] = entries.amount("Its length in mm (--length-mm)", "fit:length", help=help)
+        else:
+            name = "connectors" if kind == "connector" else "fasteners"
+            options[name] = entries.count(f"How many shared the load (--{name})", f"fit:{name}")
+    return entries.given(**options)
+
+
+@st.fragment
+def _result(fitted: FitResult, path: Path, options: dict[str, Any]) -> None:
+    """A fragment, so that moving a slider reruns this alone."""
+    summary = st.container()
+    controls, plots = st.columns([1, 2], gap="medium")
+    with controls:
+        moved = _sliders(fitted, f"slider:{hash(fitted.law)}")
+    with summary:
+        result = attempt(lambda: adjust_fit(fitted, moved))
+        if result is None:
+            return
+        report = fit_report(result)
+        text.banner(report.headline, report.tone)
+        text.facts(report.facts)
+    live = [block for block in report.blocks if isinstance(block, Figure)][:_LIVE_FIGURES]
+    with plots:
+        for figure, height in zip(live, (400, 260), strict=False):
+            figures([figure], "fit", height)
+    text.cautions(report.all_warnings())
+    offer(report, "fit", _downloads(result))
+    if options["kind"] == "wall" and st.button("Use this wall in a building", icon=":material/arrow_forward:"):
+        model = scratch_path("model.json")
+        if attempt(lambda: save_fit(result, model)):
+            use_files("model", [model])
+            st.switch_page("views/building.py")
+    evidence(report, "fit", leave=live)
+    if moved:
+        held = ",".join(f"{slider.name}={slider.value:.8g}" for slider in result.sliders)
+        options = options | {"model": result.law.name, "fix": held}
+    provenance(report, command("fit", path, **options, save="model.json"))
+
+
+def _sliders(fitted: FitResult, key: str) -> dict[str, float]:
+    """The parameters that the user has moved from their fitted values."""
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        text.heading("Move by hand")
+        if st.button("Back to the fit", type="tertiary"):
+            st.session_state[key] = st.session_state.get(key, 0) + 1  # New keys make new sliders.
+    moved = {}
+    with st.container(height=740, border=False):
+        for slider in fitted.sliders:
+            stops = _stops(slider)
+            if len(stops) < 2:
+                continue
+            chosen = st.select_slider(
+                slider.label + (f" ({slider.unit})" if slider.unit else ""),
+                list(stops),
+                number(slider.value),
+                key=f"{key}:{st.session_state.get(key, 0)}:{slider.name}",
+                persist_state="session",
+            )
+            if stops[chosen] != slider.value:
+                moved[slider.name] = stops[chosen]
+    return moved
+
+
+def _stops(slider: Slider) -> dict[str, float]:
+    """A slider's positions by their wording. The fitted value is among them exactly."""
+    spaced = (np.geomspace if slider.logarithmic else np.linspace)(slider.low, slider.high, _SLIDER_STEPS + 1)
+    stops = {number(value): value for value in (*spaced.tolist(), slider.value)}
+    return dict(sorted(stops.items(), key=lambda stop: stop[1]))
+
+
+def _downloads(result: FitResult) -> list[Download]:
+    def write_export(path: Path) -> None:
+        save_fit(result, model := path.with_name("model.json"))
+        export_model(model, save=path)
+
+    offered = [written_by("Model", "model.json", partial(save_fit, result))]
+    if result.law.name in _EXPORTS:
+        offered.append(written_by(*_EXPORTS[result.law.name], write_export))
+    return offered
+
+
+if __name__ == "__main__":
+    show()
