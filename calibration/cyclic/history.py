@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from calibration.cyclic.reversals import SHARE_OF_RANGE, Indices, find_reversals, noise_level, noise_span
+from calibration.cyclic.reversals import SHARE_OF_RANGE, Indices, find_reversals, noise_span, wander
 from models.arrays import Array
 from models.errors import TimberlabError
 
@@ -52,7 +52,7 @@ class History:
         steps = work_steps(displacement, force)
         steps[np.array(breaks, dtype=np.intp) - 1] = 0
         work = np.r_[0.0, np.cumsum(steps)]
-        return cls(displacement, force, work, noise_level(displacement), len(force), breaks)
+        return cls(displacement, force, work, wander(displacement), len(force), breaks)
 
     @cached_property
     def threshold(self) -> float:

@@ -81,12 +81,13 @@ def find_dropouts(values: Array) -> Mask:
     sizes = np.pad(np.abs(np.diff(levels)), _NEIGHBOURS + 1, mode="reflect")
     runs = np.flatnonzero((stops - starts > LONGEST_SPIKE) & ((levels == 0) | wild))
     around = np.arange(_NEIGHBOURS)
-    # Either end may fall where the signal is near zero anyway, so one clear jump is enough.
     into, out_of = sizes[runs + _NEIGHBOURS], sizes[runs + _NEIGHBOURS + 1]
     before, after = sizes[runs[:, None] + around], sizes[runs[:, None] + _NEIGHBOURS + 2 + around]
     pace = np.maximum(np.median(before, axis=1), np.median(after, axis=1))
     inside = (runs > 0) & (runs < len(levels) - 1)
-    abrupt = np.maximum(into, out_of) > np.maximum(2 * _ABRUPT * pace, 0.02 * span)
+    # A fracture also falls abruptly, but leaves zero gently. In a noisy signal, though, it would not read exactly zero.
+    noisy = len(runs) > 0 and noise_level(values) > resolution(values) / 4
+    abrupt = np.maximum(into * noisy, out_of) > np.maximum(2 * _ABRUPT * pace, 0.02 * span)
     for run in runs[wild[runs] | (inside & abrupt)]:
         dropped[starts[run] : stops[run]] = True
     return dropped

@@ -1,5 +1,6 @@
 """Where a displacement history turns, with a threshold that follows from its own noise and amplitude."""
 
+import itertools
 import math
 
 import numpy as np
@@ -37,6 +38,21 @@ def noise_level(values: Array) -> float:
         noise = max(noise, 0.4 * resolution(values))  # The last digit flickers, and most differences are zero.
     # In a short table of corner points the differences are signal.
     return 0.0 if len(values) < _FEW_SAMPLES and noise > 0.005 * np.ptp(values) else noise
+
+
+def wander(values: Array) -> float:
+    """The standard deviation of the noise, with mains hum and filtered noise, which change little between samples.
+
+    Differences over a longer and longer lag level off once they span such noise; those of the signal keep growing.
+    """
+    noise = noise_level(values)
+    if len(values) < 2000:
+        return noise
+    rows, lags = _stretches(values), (2, 4, 8, 16, 32, 64)
+    bends = (rows[:, 2 * lag :: 3] - 2 * rows[:, lag:-lag:3] + rows[:, : -2 * lag : 3] for lag in lags)
+    levels = [float(np.quantile(np.abs(bend), 0.25)) / math.sqrt(6) / _LOWER_QUARTILE_OF_HALF_NORMAL for bend in bends]
+    level = next((shorter for shorter, longer in itertools.pairwise(levels) if longer < 1.2 * shorter), 0.0)
+    return max(noise, level) if level < 0.005 * np.ptp(values) else noise
 
 
 def resolution(values: Array) -> float:

@@ -9,8 +9,8 @@ from calibration.cyclic.cleaning import corrected
 from calibration.cyclic.envelopes import at_amplitude, strongest_beyond
 from calibration.cyclic.evaluation import Criteria, Evaluation, evaluate
 from calibration.cyclic.history import History, work_steps
-from calibration.cyclic.outliers import find_spikes, usual_range
-from calibration.cyclic.reversals import Indices, noise_level
+from calibration.cyclic.outliers import LONGEST_SPIKE, find_dropouts, find_jumps, find_spikes, usual_range
+from calibration.cyclic.reversals import Indices, wander
 from models.arrays import Array
 from models.errors import TimberlabError
 
@@ -57,7 +57,7 @@ class RunningEvaluation:
         """None until the specimen has moved by more than the noise, and while the signals make no sense together."""
         if self._count < 2:
             return None
-        history = self._history(self._count)
+        history = self._history(self._settled())
         if not (np.ptp(history.displacement) > 2 * history.threshold and np.ptp(history.force) > 0):
             return None
         try:
@@ -70,17 +70,24 @@ class RunningEvaluation:
         """Add this to the length of the result's ``cycles`` for the number of cycles run."""
         return self._forgotten_cycles
 
+    def _settled(self) -> int:
+        """The count of recent samples, less any since a jump so late that it may yet turn out to be a spike."""
+        jumps = np.concatenate([find_jumps(values, 0.02) for values in self._recent[:, : self._count]])
+        return int(jumps[jumps >= self._count - LONGEST_SPIKE - 3].min(initial=self._count))
+
     def _history(self, count: int) -> History:
-        """The thinned past, followed by the first ``count`` recent samples without their spikes."""
+        """The thinned past, followed by the first ``count`` recent samples, less spikes and drop-outs."""
         past, (d, f) = self._thinned, self._recent[:, : self._count]
         d_span, f_span = (np.ptp(past.displacement), np.ptp(past.force)) if past else (0.0, 0.0)
-        kept = np.flatnonzero(~find_spikes(d, max(usual_range(d), d_span)))
+        kept = np.flatnonzero(~(find_dropouts(d) | find_dropouts(f)))
+        kept = kept if len(kept) > 1 else np.arange(len(d))
+        kept = kept[~find_spikes(d[kept], max(usual_range(d[kept]), d_span))]
         kept = kept[~find_spikes(f[kept], max(usual_range(f[kept]), f_span), d[kept])]
         d, f = d[kept[kept < count]], f[kept[kept < count]]
         if past is None:
             return History.of(d, f)
         samples = past.samples + len(d)
-        noise = (past.noise * past.samples + noise_level(d) * len(d)) / samples
+        noise = (past.noise * past.samples + wander(d) * len(d)) / samples
         d, f = np.r_[past.displacement, d], np.r_[past.force, f]
         joint = len(past.work) - 1
         work = np.r_[past.work, past.work[-1] + np.cumsum(work_steps(d[joint:], f[joint:]))]

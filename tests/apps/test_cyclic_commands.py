@@ -2,6 +2,7 @@ import csv
 import math
 from pathlib import Path
 
+import nptdms
 import numpy as np
 import pytest
 
@@ -102,6 +103,15 @@ def test_a_gap_in_time_is_not_integrated_across(timberlab, tmp_path):
     result = timberlab("cyclic", tmp_path / "t.csv", "--json").json
     assert result["dissipated_energy_kJ"] == pytest.approx(np.trapezoid(f, d) / 1e3 - 0.1)
     assert [cycle["energy_kJ"] is None for cycle in result["cycles"]] == [False, True, False]
+
+
+def test_channels_at_different_rates_are_matched_in_time(timberlab, tmp_path):
+    d, f = plastic_test([2.5, 5, 10, 20], step_mm=0.05)
+    with nptdms.TdmsWriter(tmp_path / "t.tdms") as writer:
+        for name, values, unit, step in (("slip", 1e3 * d[::5], "mm", 0.05), ("load", f, "N", 0.01)):
+            properties = {"unit_string": unit, "wf_increment": step, "wf_start_offset": 0.0}
+            writer.write_segment([nptdms.ChannelObject("test", name, values.copy(), properties)])
+    assert timberlab("cyclic", tmp_path / "t.tdms", "--json").json["dissipated_energy_kJ"] == pytest.approx(0.775)
 
 
 def test_a_straight_curve_is_a_result_with_reasons(timberlab, tmp_path):

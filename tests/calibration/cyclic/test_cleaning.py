@@ -101,6 +101,13 @@ def test_a_fracture_is_not_a_spike():
     assert (values[3], warnings) == (pytest.approx(0.03, rel=0.002), "")
 
 
+def test_a_side_that_breaks_is_not_a_drop_out():
+    d, f = plastic_test([2, 5, 10, 20])
+    broken = np.argmax(d > 0.015)
+    f[broken:] = np.clip(1e6 * d[broken:], -10e3, 0)
+    assert clean(d, f).warnings == ()
+
+
 def test_a_transducer_that_slips_is_reported(curve):
     d, f, _ = curve
     d[5000:] += 0.008

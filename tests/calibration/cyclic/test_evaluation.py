@@ -32,6 +32,15 @@ def test_noise_as_large_as_the_step_leaves_nine_cycles(seed, noise_mm):
     assert cleaned.warnings == ()
 
 
+@pytest.mark.parametrize("kind", ["hum", "filtered"])
+def test_slow_noise_adds_no_cycles(kind):
+    d, f = (np.r_[np.zeros(3000), values] for values in plastic_test([1, 2, 5, 5, 5], step_mm=0.002))
+    noise = np.sin(np.arange(len(d)) * 2 * np.pi / 20)
+    if kind == "filtered":
+        noise = np.convolve(np.random.default_rng(0).normal(size=len(d)), np.hanning(30), "same")
+    assert len(evaluated(d + 2e-5 * noise / noise.std(), f).cycles) == 5
+
+
 def test_rounded_readings_that_flicker_add_no_cycles():
     d, f = plastic_test(np.repeat([2, 5], 3), step_mm=0.002)
     rounded = np.round(np.random.default_rng(0).normal(d, 1e-5), 4)

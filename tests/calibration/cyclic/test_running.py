@@ -58,6 +58,14 @@ def test_it_can_be_asked_at_any_moment():
     assert losses[-1] == pytest.approx(1 - 0.7 / 1.1, abs=0.005)
 
 
+def test_a_spike_in_the_newest_sample_is_no_loss_of_strength():
+    d = np.linspace(0, 0.02, 2000)
+    live = fed(d, np.r_[plastic_forces(d, 0.05)[:-1], 0], 100)
+    assert live.result().positive.loss_since_peak == 0
+    live.feed(np.linspace(0.02001, 0.0202, 20), np.zeros(20))
+    assert live.result().positive.ultimate_by == "strength_loss"
+
+
 def test_memory_stays_bounded_in_a_fatigue_test():
     d, f = plastic_test([2, 5] + [10] * 3000, step_mm=0.5)
     live = fed(d, f, 4096)
