@@ -81,8 +81,8 @@ def wrong_samples(path: Path, expected: int) -> int:
         wrong += abs(len(channel) - expected)
         for first in range(0, len(channel), 1 << 20):
             raw = channel.raw[first : first + (1 << 20)]
-            wrong += np.count_nonzero(raw != (first + np.arange(len(raw)) + index / 100) * STEP)
-    return int(wrong)
+            wrong += int(np.count_nonzero(raw != (first + np.arange(len(raw)) + index / 100) * STEP))
+    return wrong
 
 
 def lost_to_a_kill(bench: Path, path: Path, after_s: float) -> float:

@@ -3,10 +3,10 @@
 import struct
 import time
 from contextlib import suppress
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from acquisition.drivers.driver import MAX_CHANNELS, ChannelSettings, Driver, Event, Loss, Setup, Timeout
 from acquisition.drivers.serial_port import LATENCY_S, PortSettings
@@ -15,6 +15,7 @@ from models.errors import TimberlabError
 
 _CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f"}
 _FUNCTIONS = {"holding": 3, "input": 4}
+_MOST_REGISTERS = 32
 _MISSES_BEFORE_REOPENING = 3
 _LONGEST_SLEEP_S = 0.1
 
@@ -28,15 +29,38 @@ class RegisterChannel(ChannelSettings):
     swap_bytes: bool = False
     address: int | None = Field(None, ge=1, le=247)
     """For a second indicator on the same RS-485 line."""
+    sign_register_address: int | None = Field(None, ge=0, le=65_535)
+    sign_bit: int | None = Field(None, ge=0, le=15)
+    """For an indicator that sends a magnitude, and sets this bit of a status register when it is negative."""
+
+    @model_validator(mode="after")
+    def _has_a_whole_sign(self) -> Self:
+        if (self.sign_register_address is None) != (self.sign_bit is None):
+            raise ValueError("sign_register_address and sign_bit go together")
+        if len(self.span) > _MOST_REGISTERS:
+            raise ValueError(f"the value and its sign must lie within {_MOST_REGISTERS} registers, to be read at once")
+        return self
+
+    @property
+    def span(self) -> range:
+        """The registers of one request. A sign read apart from its value could belong to another moment."""
+        ends = [self.register_address, self.register_address + self.words - 1]
+        ends += [] if self.sign_register_address is None else [self.sign_register_address]
+        return range(min(ends), max(ends) + 1)
 
     @property
     def words(self) -> int:
         return 1 if self.type.endswith("16") else 2
 
     def decode(self, registers: list[int]) -> float:
-        ordered = registers[::-1] if self.word_order == "low-first" else registers
+        """The value, from the registers of ``span``."""
+        own = registers[self.span.index(self.register_address) :][: self.words]
+        ordered = own[::-1] if self.word_order == "low-first" else own
         data = struct.pack(f"{'<' if self.swap_bytes else '>'}{len(ordered)}H", *ordered)
-        return float(struct.unpack(">" + _CODES[self.type], data)[0])
+        value = float(struct.unpack(">" + _CODES[self.type], data)[0])
+        if self.sign_register_address is None or self.sign_bit is None:
+            return value
+        return -abs(value) if registers[self.span.index(self.sign_register_address)] >> self.sign_bit & 1 else value
 
 
 class ModbusSettings(PortSettings):
@@ -81,7 +105,7 @@ class ModbusDriver(Driver):
         for channel in self._settings.channel:
             self._instrument.address = channel.address or self._settings.address
             registers = self._instrument.read_registers(
-                channel.register_address, channel.words, _FUNCTIONS[channel.table]
+                channel.span.start, len(channel.span), _FUNCTIONS[channel.table]
             )
             values.append(channel.decode(registers))
         return values

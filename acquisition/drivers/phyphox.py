@@ -63,6 +63,7 @@ class PhyphoxDriver(Driver):
         self.patience_s = settings.timeout_s
         self._buffers = [settings.time_buffer, *(channel.buffer for channel in settings.channel)]
         self._experiment: tuple[Any, Any] | None = None
+        self._title: str | None = None
         self._after: float | None = None
         """The experiment time of the last sample that we have."""
         self._shift_s: float | None = None
@@ -94,6 +95,10 @@ class PhyphoxDriver(Driver):
             if missing := [name for name in self._buffers if name not in names]:
                 cause = f"The experiment '{config.get('title', '')}' has no buffer {', '.join(missing)}"
                 raise TimberlabError(cause, f"Open 'Acceleration with g', or choose among {', '.join(names[:30])}")
+            # The experiments with and without g name their buffers alike.
+            if self._title not in (None, title := str(config.get("title", ""))):
+                raise TimberlabError(f"The phone shows the experiment '{title}'", f"Open '{self._title}' again")
+            self._title = title
             if self._experiment is None:
                 self.notes = {f"phone of {self._settings.name}": str(self._ask("/meta").get("deviceModel", ""))}
                 if not self._ask("/control?cmd=start")["result"]:

@@ -19,6 +19,8 @@ from models.errors import TimberlabError
 MAX_SEGMENTS = 1_000_000
 """Over three days of our recorder's segments. npTDMS keeps an index of them all in memory."""
 
+_KEPT_BYTES = 150_000_000
+_WASTEFUL_BYTES = 2_000_000
 _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 1 << 6
 
@@ -43,6 +45,8 @@ class TdmsSource:
         self.whole_size = 0
         """The bytes that hold whole segments."""
         self.file_size = 0
+        self._bytes_read = 0
+        self._windows: dict[tuple[str, bool], tuple[int, NDArray[Any]]] = {}
         with self.reading():
             self._find_segments()
             self.file = TdmsFile.open(self)
@@ -85,6 +89,24 @@ class TdmsSource:
             raise TimberlabError("The file does not begin with a TDMS segment", remedy, file=self.path)
         self._stream.seek(0)
 
+    def samples(self, channel: TdmsChannel, start: int, stop: int, scaled: bool) -> NDArray[Any]:
+        """npTDMS reads whole chunks. Where one is far longer than the slice, as in a defragmented file, it is kept."""
+        with self.reading():
+            key = (channel.path, scaled)
+            first, window = self._windows.get(key, (0, np.empty(0)))
+            if first <= start and stop <= first + len(window):
+                return window[start - first : stop - first].copy()
+            before = self._bytes_read
+            samples = channel.read_data(start, stop - start, scaled=scaled)
+            if (cost := self._bytes_read - before) > max(_WASTEFUL_BYTES, 4 * samples.nbytes):
+                self._windows.pop(key, None)
+                while self._windows and cost + sum(kept.nbytes for _, kept in self._windows.values()) > _KEPT_BYTES:
+                    del self._windows[next(iter(self._windows))]
+                length = cost // samples.itemsize
+                first = start - start % length
+                self._windows[key] = first, channel.read_data(first, length, scaled=scaled)
+            return samples
+
     def seek(self, offset: int, whence: int = 0) -> int:
         return self._stream.seek(self.size + offset) if whence == 2 else self._stream.seek(offset, whence)
 
@@ -95,7 +117,9 @@ class TdmsSource:
         return self._stream.read(max(0, min(count, self.size - self.tell())))
 
     def readinto(self, buffer: NDArray[np.uint8]) -> int:
-        return self._stream.readinto(buffer[: max(0, self.size - self.tell())])  # type: ignore[attr-defined]
+        count = self._stream.readinto(buffer[: max(0, self.size - self.tell())])  # type: ignore[attr-defined]
+        self._bytes_read += count
+        return count
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,5 +138,4 @@ class TdmsSamples:
         start, stop, step = span.indices(self.count)
         if stop <= start:
             return np.empty(0)
-        with self.source.reading():
-            return self.channel.read_data(start, stop - start, scaled=self.scaled)[::step]
+        return self.source.samples(self.channel, start, stop, self.scaled)[::step]

@@ -22,6 +22,7 @@ WRITE_EVERY_S = 0.25
 MAX_HELD_BYTES = 100_000_000
 """What may wait in memory for a full or stalled disk. Past it, samples are dropped and the gap is marked."""
 
+_OTHER_FORMATS = (".csv", ".txt", ".dat", ".lvm", ".json", ".toml", ".xls", ".xlsx", ".parquet", ".mseed")
 _SEGMENT_BYTES = 8_000_000
 _SYNC_EVERY_S = 1.0
 _STALLED_S = 2.0
@@ -30,7 +31,7 @@ _ROOM_WARNING_S = 600.0
 
 def check_target(path: PathLike, *, overwrite: bool) -> Path:
     file = check_free(path, overwrite=overwrite)
-    if file.suffix.casefold() != ".tdms":
+    if file.suffix.casefold() in _OTHER_FORMATS:
         raise TimberlabError(
             "A recording is a TDMS file", "End its name in .tdms; `export` converts it later", file=file
         )
@@ -109,12 +110,11 @@ class Disk:
                 self._writer.set_ending(closed=False)
                 self.failure = ""
                 self._tell("The disk takes data again, and what waited in memory is written.")
-        except OSError as error:
+        except Exception as error:  # If this thread died, the recording would stop growing in silence.
+            reason = getattr(error, "strerror", None) or repr(error)
             if not self.failure:
-                self._tell(
-                    f"The recording cannot be written ({error.strerror}). Free some space now: samples wait in memory."
-                )
-            self.failure = f"the file could not be written ({error.strerror})"
+                self._tell(f"The recording cannot be written ({reason}). Free some space now: samples wait in memory.")
+            self.failure = f"the file could not be written ({reason})"
             with suppress(OSError):
                 self._writer.set_ending(closed=False, unsaved_until_s=self._latest_s, cause=self.failure)
         self._written_at = time.monotonic()
@@ -134,7 +134,7 @@ class Disk:
                 return
             try:
                 writer.write(blocks, changes)
-            except OSError:
+            except Exception:
                 with self._lock:
                     merge(changes, self._changes)
                     self._changes = changes

@@ -21,7 +21,7 @@ from models.errors import TimberlabError
 
 _POLL_S = 0.05
 _REDRAW_S = 0.25
-_LOG_EVERY_S = 10.0
+_FIRST_LOG_S, _LOG_EVERY_S = 1.0, 10.0
 _SECOND_PRESS_S = 2.0
 _STYLES = {"info": "", "warning": "yellow", "alarm": "bold red"}
 _KEYS = {
@@ -95,8 +95,7 @@ class _Display:
             stack.enter_context(suppress(OSError))
             stack.enter_context(self._live)
         self._shown = 0
-        self._state = ""
-        self._redraw_at = self._log_at = 0.0
+        self._redraw_at, self._log_at = 0.0, time.monotonic() + _FIRST_LOG_S
 
     def say(self, text: str, style: str = "") -> None:
         with suppress(OSError):
@@ -120,8 +119,8 @@ class _Display:
         if self._live:
             with suppress(OSError):
                 self._live.update(_panel(snapshot, self._console.height), refresh=True)
-        elif snapshot.state != "finished" and (now >= self._log_at or snapshot.state != self._state):
-            self._log_at, self._state = now + _LOG_EVERY_S, snapshot.state
+        elif snapshot.state != "finished" and now >= self._log_at:
+            self._log_at = now + _LOG_EVERY_S
             values = ", ".join(f"{name} {value} {unit}".strip() for name, value, unit in _values(snapshot)[:8])
             facts = "; ".join(": ".join(fact) for fact in running_facts(snapshot.running)) if snapshot.running else ""
             self.say(" | ".join(filter(None, (f"{snapshot.state}, {snapshot.time_s:.1f} s", values, facts))))

@@ -33,9 +33,9 @@ def running_facts(running: Running) -> list[tuple[str, str]]:
         def at(force: float, displacement: float, sign: int = side.sign) -> str:
             return f"{number(sign * force / 1e3)} kN at {number(sign * displacement * 1e3, 3)} mm"
 
-        loss = f"envelope {side.loss_since_peak * 100:.0f} % below its peak"
+        loss = f"envelope {round(side.loss_since_peak * 100)} % below its peak"
         if side.latest_impairment is not None:
-            loss += f"; {side.latest_impairment * 100:.0f} % from the first to the third cycle"
+            loss += f"; {round(side.latest_impairment * 100)} % from the first to the third cycle"
         facts += [
             (f"{name} peak", at(side.peak_force, side.peak_displacement)),
             (f"{name} yield, EN 12512 (b)", at(point.force, point.displacement) if point else "none yet"),

@@ -161,7 +161,7 @@ class Phone(HTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _PhyphoxHandler)
         self.session, self.is_down, self.requests = "a1", False, []
-        self.lock = threading.RLock()
+        self.title, self.lock = "Acceleration with g", threading.RLock()
         self._jitter = np.random.default_rng(0).uniform(-0.002, 0.002, 100_000)
         self.clear()
         self.url = f"http://127.0.0.1:{_serve(self)}"
@@ -212,7 +212,7 @@ class _PhyphoxHandler(BaseHTTPRequestHandler):
                 phone.switch("START")
             buffers = [{"name": name} for name in ("acc_time", "accX", "accY", "accZ", "acc")]
             replies = {
-                "/config": {"title": "Acceleration with g", "buffers": buffers},
+                "/config": {"title": phone.title, "buffers": buffers},
                 "/meta": {"deviceModel": "test phone"},
                 "/control": {"result": True},
                 "/time": phone.events,

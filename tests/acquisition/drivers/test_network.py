@@ -152,3 +152,15 @@ def test_a_wrong_experiment_and_a_dead_phone_say_what_to_do(phone, tmp_path):
     phone.is_down = True
     with pytest.raises(TimberlabError, match="Allow remote access"):
         open_bench(phyphox(tmp_path, phone), save=None)
+
+
+def test_another_experiment_with_the_same_buffers_is_not_recorded_as_the_first(phone, tmp_path):
+    with open_bench(phyphox(tmp_path, phone), save=None) as session:
+        more(session, "phone_x", 5)
+        with phone.lock:
+            phone.session, phone.title = "b2", "Acceleration (without g)"
+        until(lambda: told(session, "Another experiment") and phone.requests.count("/config") > 2)
+        assert session.snapshot().latest()["phone_x"] is None
+        with phone.lock:
+            phone.session, phone.title = "c3", "Acceleration with g"
+        until(lambda: told(session, "is back, after a gap"))

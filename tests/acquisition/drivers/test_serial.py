@@ -229,3 +229,11 @@ def test_the_four_byte_orders(order, word_order, swap_bytes):
         name="a", register_address=0, type="float32", word_order=word_order, swap_bytes=swap_bytes
     )
     assert channel.decode(registers) == pytest.approx(-123.456)
+
+
+def test_a_sign_that_is_kept_in_a_status_register():
+    channel = RegisterChannel(name="a", register_address=7, type="uint32", sign_register_address=6, sign_bit=7)
+    assert channel.span == range(6, 9) and [channel.decode([status, 1, 2]) for status in (0x7F, 0x80)] == [
+        65_538,
+        -65_538,
+    ]

@@ -151,3 +151,9 @@ def test_any_damage_gives_a_recording_or_our_error(tmp_path, edits):
     (path := tmp_path / "a.tdms").write_bytes(data)
     with suppress(TimberlabError):
         assert all(len(c.values()) == len(c.times()) for c in read_tdms(path).channels if c.time)
+
+
+def test_a_file_of_one_long_segment_is_not_read_again_for_each_block(tmp_path):
+    channel = read_tdms(foreign(tmp_path / "a.tdms", [waveform("f", np.arange(500_000.0))])).channel("f")
+    np.testing.assert_array_equal(np.concatenate(list(channel.blocks(7000))), 1000 * np.arange(500_000))
+    assert channel.raw.source._bytes_read <= 2 * 8 * 500_000

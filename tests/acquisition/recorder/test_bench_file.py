@@ -96,7 +96,7 @@ def test_derived_channels_nest_and_make_rotations(tmp_path):
 
 @given(
     st.lists(
-        st.sampled_from([*["0", "1", "-2.5", "1e999", "1e-99", ",", "mV", "V/V", "kN", "g", "per", "PER", "²"], ""]),
+        st.sampled_from(["0", "1", "-2.5", "1e999", "1e-99", ",", "mV", "V/V", "kN", "g", "per", "PER", "²", ""]),
         max_size=6,
     )
 )
