@@ -54,7 +54,7 @@ def export_model(
     suffix = "" if save is None else Path(save).suffix.casefold()
     target = to.strip().casefold() if to else "toml" if suffix == ".toml" else targets[0]
     if target not in targets:
-        remedy = f"Give --to {' or '.join(targets)}. SAP2000 takes the pivot law, and OpenSees the curee law"
+        remedy = f"Give --for {' or '.join(targets)}. SAP2000 takes the pivot law, and OpenSees the curee law"
         raise TimberlabError(f"A {law.name} model cannot be exported to '{target}'", remedy, file=path)
     rows = _link_rows(law) if isinstance(law, Pivot) and target == "sap2000" else ()
     text = "" if rows else _toml(model) if target == "toml" else _opensees(law, python=suffix == ".py")

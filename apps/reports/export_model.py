@@ -20,7 +20,9 @@ _LIMITS = {
 def export_model_report(result: ModelExport) -> Report:
     name, lines = result.model.law_name, [(line,) for line in result.text.splitlines()]
     columns, rows = (LINK_COLUMNS, result.rows) if result.rows else (("Text",), lines)
-    where = f", is written to {result.saved_to}" if result.saved_to else ", is shown here; --save writes it to a file"
+    where = (
+        f", is written to {result.saved_to}" if result.saved_to else ", is shown here; --to FILE writes it to a file"
+    )
     return Report(
         kind="export",
         title=f"Export: {result.path.name}",

@@ -36,11 +36,10 @@ def curee(outline: Outline) -> Family:
 
     def build(values: Values) -> Curee:
         f0, du, k0 = values["f0_kN"], values["du_mm"], values["k0_kN_per_mm"]
-        if min(f0, du, k0) > 0:
-            x = np.array([0.1, 0.3, 1.0]) * du
-            rising = -(f0 + values["r1"] * k0 * x) * np.expm1(-k0 * x / f0)
-            values["r4"] = min(values["r4"], 0.89 * values["r3"], 0.89 * float(rising[-1]) / (k0 * du))
-            values["fi_kN"] = min(values["fi_kN"], 0.95 * float((rising - values["r4"] * k0 * x).max()))
+        x = np.array([0.1, 0.3, 1.0]) * du
+        rising = -(f0 + values["r1"] * k0 * x) * np.expm1(-k0 * x / f0)
+        values["r4"] = min(values["r4"], 0.89 * values["r3"], 0.89 * float(rising[-1]) / (k0 * du))
+        values["fi_kN"] = min(values["fi_kN"], 0.95 * float((rising - values["r4"] * k0 * x).max()))
         return Curee(*(values[parameter.name] for parameter in parameters))
 
     return Family(parameters, build)
@@ -62,9 +61,8 @@ def mirra(outline: Outline) -> Family:
     )
 
     def build(values: Values) -> Mirra:
-        if values["peak_displacement_mm"] > 0:
-            least = 1.001 * MIN_STIFFNESS_RATIO * values["peak_force_kN"] / values["peak_displacement_mm"]
-            values["k0_kN_per_mm"] = max(values["k0_kN_per_mm"], least)
+        least = 1.001 * MIN_STIFFNESS_RATIO * values["peak_force_kN"] / values["peak_displacement_mm"]
+        values["k0_kN_per_mm"] = max(values["k0_kN_per_mm"], least)
         return Mirra(*(values[parameter.name] for parameter in parameters))
 
     return Family(parameters, build)

@@ -112,7 +112,7 @@ def fit_law(
     if len(history.reversals) > 2 * MAX_FIT_CYCLES:
         raise TimberlabError(f"The test has more than {MAX_FIT_CYCLES:,} cycles", "Fit its first part")
     family = family_of(history, law, sides, points).constrained(fixed or {}, bounds or {})
-    if len(history.force) <= len(family.free):
+    if history.kind == "cyclic" and len(history.force) <= len(family.free):
         cause = f"{len(history.force)} points cannot determine {len(family.free)} parameters"
         raise TimberlabError(cause, "Give fewer --points, --fix some parameters, or choose a simpler --model")
     if not family.free:
@@ -178,7 +178,8 @@ def _envelopes(history: History) -> dict[int, Envelope]:
 
 
 def _dissipates(history: History, share: float) -> bool:
-    return bool(history.work[-1] > share * np.abs(np.diff(history.work)).sum())
+    stored = max(history.force[-1] * history.displacement[-1] / 2, 0) if history.kind == "cyclic" else 0
+    return bool(history.work[-1] - stored > share * np.abs(np.diff(history.work)).sum())
 
 
 def _scored(

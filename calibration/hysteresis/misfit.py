@@ -11,15 +11,16 @@ from calibration.cyclic.reversals import Indices
 from models.arrays import Array
 from models.hysteresis.law import Law
 
-ENERGY_WEIGHT = 0.12
+ENERGY_WEIGHT = 0.17
 """Of the error in cumulative energy, as a share of the total, against the force error as a share of the peak."""
-FIRST_LOADING_WEIGHT = 0.04
+FIRST_LOADING_WEIGHT = 0.02
 """Further weight on the stretches that trace the envelope, spread evenly over the logarithm of the displacement.
 Large loops hold nearly all the travel, and would otherwise decide the stiffness alone."""
-PEAK_WEIGHT = 0.012
+PEAK_WEIGHT = 0.009
 """On the approach to each peak. A law that cannot lose strength in repeated cycles would otherwise cut it off."""
 
 _ENERGY_CHECKS = 40
+_FEW_POINTS, _PER_LINE = 60, 8
 
 
 def response(law: Law, displacement: Array, history: History) -> Array:
@@ -66,11 +67,14 @@ class Misfit:
 
     @classmethod
     def of(cls, history: History, samples: int, envelope_weight: float = 1.0) -> Self:
+        if history.kind != "cyclic" and len(history.force) < _FEW_POINTS:
+            return cls._of_table(history)
         progress = _progress(history)
         kept = _thinned(history, progress, samples)
         d, f, peak = history.displacement[kept], history.force[kept], np.abs(history.force).max()
         counted = counted_steps(history)[kept[1:] - 1]
         travel = np.diff(progress[kept]) * counted
+        travel *= _shows_the_law(history, d)
         weights = _to_samples(travel) / travel.sum()
         if history.kind == "cyclic":
             weights += envelope_weight * _envelope_weights(d, f)
@@ -82,6 +86,18 @@ class Misfit:
         check_weights[-1] = 1  # The total counts as much as the way to it.
         check_weights *= ENERGY_WEIGHT if history.kind == "cyclic" else 0
         return cls(history, d, f, np.sqrt(weights) / peak, np.diff(d) * counted / (2 * energy), checks, check_weights)
+
+    @classmethod
+    def _of_table(cls, history: History) -> Self:
+        """A short table stands for the straight lines between its points, which a corner must not slip through."""
+        points = np.arange(len(history.force))
+        places = np.linspace(0, points[-1], _PER_LINE * points[-1] + 1)
+        d, f = (np.interp(places, points, values) for values in (history.displacement, history.force))
+        weights = _to_samples(
+            np.abs(np.diff(d)) * np.repeat(counted_steps(history), _PER_LINE) * _shows_the_law(history, d)
+        )
+        root_weights = np.sqrt(weights / weights.sum()) / np.abs(f).max()
+        return cls(history, d, f, root_weights, np.zeros(len(d) - 1), np.zeros(0, dtype=np.intp), np.zeros(0))
 
     def errors(self, law: Law) -> Array:
         return response(law, self.displacement, self.history) - self.force
@@ -97,6 +113,13 @@ class Misfit:
         np.add.at(at_steps, self.checks, self.check_weights * residuals[len(self.force) :])
         steps = np.cumsum(at_steps[::-1])[::-1] * self.work_weights
         return self.root_weights * residuals[: len(self.force)] + 2 * _to_samples(steps)
+
+
+def _shows_the_law(history: History, d: Array) -> Array:
+    """1 for each step that counts. Without cycles the loops are assumed, so unloading must not bend the backbone."""
+    if history.kind != "monotonic":
+        return np.ones(len(d) - 1)
+    return (np.abs(d) >= np.maximum.accumulate(np.abs(d)) - history.threshold)[1:].astype(np.float64)
 
 
 def _progress(history: History) -> Array:

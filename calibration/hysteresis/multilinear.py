@@ -101,8 +101,6 @@ def pivot(outline: Outline) -> Family:
 
     def backbone(values: Values, prefix: str) -> Points:
         stiffness, alpha = values[f"{prefix}k0_kN_per_mm"], values[f"{prefix}alpha"]
-        if not min(stiffness, values[f"{prefix}f1_kN"]) > 0:
-            return ((0.0, 0.0), (0.0, 0.0))  # Which Pivot refuses.
         force = values[f"{prefix}f1_kN"] = min(values[f"{prefix}f1_kN"], 0.9 * stiffness * reaches[prefix])
         points, peak, fall = [(force / stiffness, force)], force, falls[prefix]
         for displacement_name, force_name, limit in later[prefix]:

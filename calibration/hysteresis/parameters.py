@@ -19,7 +19,7 @@ Values = dict[str, float]
 Change = Callable[[Values, np.random.Generator], None]
 
 _HALF_SATURATED = 10.0
-_LARGEST_GIVEN = 1e9
+_SMALLEST_GIVEN, _LARGEST_GIVEN = 1e-6, 1e9
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,7 @@ class Family:
         """Values that a user gave by name, in the unit of that name."""
         names = {name.casefold(): name for name in self.starts}
         values = {}
+        logarithmic = {parameter.name for parameter in self.parameters if parameter.scale == "log"}
         for key, value in given.items():
             name = names.get(key.strip().casefold())
             if name is None:
@@ -100,6 +101,8 @@ class Family:
             if not (-_LARGEST_GIVEN < value <= 0 if signed else 0 <= value < _LARGEST_GIVEN):
                 remedy = "Give zero or a negative number" if signed else "Give a finite magnitude, without a sign"
                 raise TimberlabError(f"{option} gives {name} as {value:g}", remedy)
+            if value < _SMALLEST_GIVEN and name in logarithmic and option != "--bound":
+                raise TimberlabError(f"{option} gives {name} as {value:g}", "Give a number above zero")
             values[name] = value * unit_of(name)[1]
         return values
 
@@ -132,8 +135,8 @@ class Family:
 
 
 def _bounded(parameter: Parameter, low: float, high: float) -> Parameter:
-    if parameter.scale == "log" and low == 0:
-        low = min(parameter.low, high) / 100
+    if parameter.scale == "log":
+        low = max(low, parameter.low / 1000)
     if not low < high:
         factor = unit_of(parameter.name)[1]
         cause = f"The bounds of {parameter.name} run from {low / factor:g} to {high / factor:g}"

@@ -7,8 +7,10 @@ from typing import ClassVar, Self
 from models.arrays import Array
 from models.compiled import kernel
 from models.errors import TimberlabError
-from models.hysteresis.law import DISPLACEMENT, FORCE, LARGEST, Law, Point, require_between, require_positive
+from models.hysteresis.law import DISPLACEMENT, FORCE, SMALLEST, Law, Point, require_between, require_positive
 from models.hysteresis.polyline import Points, checked_points, fallen_to_ultimate, highest, scaled_points, slopes
+
+_WIDEST_GAP = 100.0
 
 # Parameters: the number of segments, then for each, from left to right, its upper end, slope and force at zero.
 _COUNT, _SEGMENTS = 1, 2
@@ -41,7 +43,7 @@ class MultilinearElastic(Law):
         if self.negative is not None:
             object.__setattr__(self, "negative", checked_points(self.negative, "negative"))
         for gap in (self.gap, self.negative_gap or 0.0):
-            require_between("gap", gap, 0, LARGEST, "Give zero or more")
+            require_between("gap", gap, 0, _WIDEST_GAP, "Give zero or more, up to 100 m")
         if not any(force for _, force in self.positive + (self.negative or ())):
             raise TimberlabError("The elastic law carries no force in either direction", "Give at least one point")
 
@@ -50,7 +52,8 @@ class MultilinearElastic(Law):
         points = self.positive if direction > 0 or self.negative is None else self.negative
         gap = self.gap if direction > 0 or self.negative_gap is None else self.negative_gap
         if points and (slope := slopes(points)[-1]) < 0 < points[-1][1]:
-            points += ((points[-1][0] - points[-1][1] / slope, 0.0),)
+            x, y = points[-1]
+            points += ((max(x - y / slope, x + SMALLEST), 0.0),)
         return ((gap, 0.0), *((gap + x, y) for x, y in points)) if gap and points else points
 
     def _segments(self, direction: int) -> list[tuple[float, float, float]]:

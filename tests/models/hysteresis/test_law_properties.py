@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -124,13 +125,15 @@ def test_a_solver_may_skip_calls_within_the_reach(cases):
                 called_at, (force, tangent, reach) = x, step(parameters, state, 1, x)
             forces.append(force + tangent * (x - called_at))
             last = x
+        parameters, state = pack([law])
+        assert forces == pytest.approx([step(parameters, state, 0, x)[0] for x in history], abs=1e-7), law
         assert forces == pytest.approx(law.forces(history), abs=1e-7), law
 
 
 def test_the_tangent_is_the_slope_of_the_last_stretch(cases):
     for law, points in cases[:30]:
         parameters, state = pack([law])
-        for start, end in zip(points[:15], points[1:16], strict=True):
+        for start, end in pairwise(points[:16]):
             if abs(end - start) > 1e-4:
                 near = end - 1e-7 * np.sign(end - start)
                 before = step(parameters, state, 0, near)[0]
