@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from apps.jobs.design import TORSIONAL_IRREGULARITY_RATIO, DesignResult
-from apps.reports.building import drawing_figures
+from apps.reports.building import by_direction, drawing_figures
 from apps.reports.document import Figure, Report, Series, Table, number
 from models.arrays import GRAVITY
 from models.seismic.structure import DIRECTIONS
@@ -76,10 +76,10 @@ def design_report(result: DesignResult) -> Report:
             "adequate": not result.failures,
             "failures": result.failures,
             "largest_wall_utilisation": worst,
-            "period_s": _by_direction(actions.modes.translation_periods),
-            "built_period_s": _by_direction(result.building.modes.translation_periods),
-            "base_shear_kN": _by_direction(shears),
-            "anchor_factor": _by_direction(result.anchor_factors),
+            "period_s": by_direction(actions.modes.translation_periods),
+            "built_period_s": by_direction(result.building.modes.translation_periods),
+            "base_shear_kN": by_direction(shears),
+            "anchor_factor": by_direction(result.anchor_factors),
             "torsion_ratio": result.torsion_ratio,
             "torsionally_irregular": result.torsionally_irregular,
             "modes": [dict(zip(_MODE_COLUMNS, row, strict=True)) for row in modes],
@@ -114,10 +114,6 @@ def design_report(result: DesignResult) -> Report:
 def _both(values: Any, unit: str) -> str:
     parts = (f"{name} {number(float(value), 3)} {unit}".strip() for name, value in zip(DIRECTIONS, values, strict=True))
     return ", ".join(parts)
-
-
-def _by_direction(values: Any) -> dict[str, float]:
-    return {name.lower(): float(value) for name, value in zip(DIRECTIONS, values, strict=True)}
 
 
 def _wall_rows(result: DesignResult) -> list[list[Any]]:

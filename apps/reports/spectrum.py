@@ -14,6 +14,7 @@ _FEW_PERIODS = 20
 def spectrum_report(result: SpectrumResult) -> Report:
     main, top = result.main, int(result.main.sa.argmax())
     code = None if result.code_sa is None else result.code_sa / GRAVITY
+    subject = f"Component {main.name}" if len(result.components) > 1 else "The ground's acceleration"
     facts = [
         ("Format", f"{result.format}, {len(main.acceleration)} samples at {main.time_step_s:g} s"),
         ("Component", main.name),
@@ -28,7 +29,7 @@ def spectrum_report(result: SpectrumResult) -> Report:
         kind="spectrum",
         title=f"Response spectrum of {result.inputs[0].name}",
         headline=(
-            f"The ground's acceleration peaks at {number(main.pga / GRAVITY, 3)} g. Among the periods computed, the "
+            f"{subject} peaks at {number(main.pga / GRAVITY, 3)} g. Among the periods computed, the "
             f"response at {100 * result.damping:g} % damping is largest at {result.periods_s[top]:g} s: "
             f"{number(float(main.sa[top]) / GRAVITY, 3)} g."
         ),

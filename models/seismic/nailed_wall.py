@@ -24,7 +24,7 @@ _FIRST_DRIFT = 1e-4
 _LAST_FORCE_SHARE = 0.5
 _MAX_ITERATIONS = 20_000
 _TOLERANCE = 1e-7
-# In a perfectly symmetric panel all four edges would soften together, which is unstable: a real one tears along one.
+# Opposite edges of a perfectly symmetric panel would soften together even where that is unstable and one would tear.
 _IMPERFECTION = 1e-3
 
 

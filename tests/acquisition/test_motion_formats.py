@@ -109,6 +109,7 @@ PLAIN = {
     "units in the header": (table(1e3 * TIMES, 100 * MOTION, separator=",", header="time (ms),acc (cm/s2)\n"), {}),
     "decimal comma": (table(TIMES, MOTION, separator=";", header="Tempo [s];Acc [m/s²]\n").replace(".", ","), {}),
     "with velocity": (table(TIMES, MOTION, MOTION, separator=",", header="t (s),a (m/s2),v (m/s)\n"), {}),
+    "typographic minus": (rows(MOTION, 3, "%12.6f").replace("-", "−"), GIVEN),
     "two a line": (rows(MOTION, 2, "%12.6f"), GIVEN),
     "seven a line, with text": ("A title\n" + rows(MOTION, 7, "%12.6f") + "*** End ***\n", GIVEN),
     "count and step first": ("400 0.01\n" + rows(MOTION, 5, "%14.7E"), GIVEN),
@@ -122,6 +123,11 @@ def test_plain_columns(read, case):
     text, options = PLAIN[case]
     (channel,) = read(text, **options).channels
     assert_is_the_motion(channel)
+
+
+def test_the_x_column_comes_first_wherever_it_stands(read):
+    text = table(2 * MOTION, MOTION, separator=",", header="acc y,acc x\n")
+    assert_is_the_motion(read(text, **GIVEN).channels[0])
 
 
 def test_two_columns_without_a_time_are_two_components(read):
@@ -139,8 +145,9 @@ def test_two_columns_without_a_time_are_two_components(read):
         (table(MOTION), {"dt": float("nan"), "unit": "g"}, "--dt"),
         (table(np.delete(TIMES, 200), MOTION[1:]), {"unit": "g"}, "line 201.*not evenly spaced"),
         (table(TIMES), GIVEN, "only rises"),
+        (table(TIMES, MOTION).replace("-", "~"), {"unit": "g"}, "line .*not a number"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_plain_columns_are_never_guessed(read, text, options, message):
     with pytest.raises(TimberlabError, match=message):

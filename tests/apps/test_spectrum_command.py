@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from acquisition.files.formats import read_recording
 from tests.acquisition.motion_files import MOTION, G, csmip, peer, rows
 
 
@@ -58,3 +59,13 @@ def test_the_report_is_written(timberlab, record, tmp_path):
 )
 def test_bad_options(timberlab, record, option, value, message):
     assert message in timberlab("spectrum", record, f"{option}={value}").error
+
+
+def test_counts_of_an_instrument_need_their_sensitivity(timberlab, shared):
+    folder = shared / "data" / "daq"
+    record, station = folder / "episensor_CI.CLC.HNZ.mseed", folder / "episensor_CI.CLC.station.xml"
+    assert "--station-xml" in timberlab("spectrum", record).error
+    result = timberlab("spectrum", record, "--station-xml", station, "--periods", 1, "--json").json
+    counts = read_recording(record).channels[0].values()
+    assert result["pga_g"] == pytest.approx(abs(counts - counts.mean()).max() / 213_740 / G, rel=1e-4)
+    assert "This is a vertical component." in result["warnings"]

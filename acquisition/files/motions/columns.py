@@ -6,7 +6,7 @@ import numpy as np
 
 from acquisition.files.motions.component import component, fields_of, is_numeric, read_samples, record
 from acquisition.files.motions.databases import record_lines
-from acquisition.files.names import quantity_of
+from acquisition.files.names import axis_of, quantity_of
 from acquisition.files.options import ReadOptions
 from acquisition.files.table import Column, Table, read_table
 from acquisition.recording import Calibration, Recording
@@ -24,7 +24,7 @@ def read_columns(path: Path, dt: float | None, unit: str | None, options: ReadOp
     if path.suffix.lower() not in _SPREADSHEETS and (values := _read_across(record_lines(path, options))) is not None:
         return record(path, _FORMAT, [component("", values, _given(dt), _calibration("", unit))], "")
     table = read_table(path, **options)
-    columns = [column for column in table.columns if column.values is not None]
+    columns = [column for column in table.columns if column.values is not None or _has_numbers(table, column)]
     named = [column for column in columns if quantity_of(column.name, column.unit) == "time"]
     counters = [column for column in columns[:1] if len(columns) > 1 and _rises(table.numbers(column))]
     steps = [step for column in (named or counters)[:1] if (step := _time_step(table, column))]
@@ -36,6 +36,7 @@ def read_columns(path: Path, dt: float | None, unit: str | None, options: ReadOp
         raise TimberlabError(cause, "Keep a time column and up to three components")
     if any(_rises(table.numbers(column)) for column in motions):
         raise TimberlabError("A column only rises, as a time does and no acceleration", "Check the file's columns")
+    motions.sort(key=lambda column: axis_of(column.name) or "z")  # In a pair, the first component acts along X.
     step = steps[0] if steps else _given(dt)
     channels = [component(one.name, table.numbers(one), step, _calibration(one.unit, unit)) for one in motions]
     return record(path, _FORMAT, channels, "", *table.warnings)
@@ -45,13 +46,15 @@ def _read_across(lines: list[str]) -> Array | None:
     """The samples of a file that wraps one component over several a line; None for true columns."""
     # Beside a decimal point, a comma can only part numbers.
     lines = [line.replace(",", " ") if "." in line and ";" not in line else line for line in lines]
+    lines = [line.replace("−", "-") for line in lines]
     start = next((row for row in range(len(lines) - 2) if all(map(is_numeric, lines[row : row + 3]))), None)
     if start is None or (width := len(fields_of(lines[start + 1]))) < 2:
         return None
     start += len(fields_of(lines[start])) != width  # A first line that gives the count and the time step.
     stop = next(row + 1 for row in reversed(range(len(lines))) if is_numeric(lines[row]))
-    rows = [fields_of(line) for line in lines[start:stop] if is_numeric(line)][:-1]
-    if any(len(row) != width for row in rows):
+    body = [line for line in lines[start:stop] if line.strip()]
+    rows = [fields_of(line) for line in body[:-1]]
+    if any(len(row) != width for row in rows) or not all(map(is_numeric, body)):
         return None
     values = read_samples(lines, start, stop)
     grid = np.clip(values[: len(rows) * width].reshape(-1, width), -1e100, 1e100)
@@ -60,6 +63,11 @@ def _read_across(lines: list[str]) -> Array | None:
     # Neighbours in time are alike, so the order in which the numbers change least is the order of time.
     smoother_across = np.abs(np.diff(grid, axis=1)).mean() < np.abs(np.diff(grid, axis=0)).mean()
     return values if smoother_across or width > _MAX_COMPONENTS else None
+
+
+def _has_numbers(table: Table, column: Column) -> bool:
+    """A component with many garbled cells must be refused, not passed over as a column of remarks."""
+    return any(map(is_numeric, table.texts(column)))
 
 
 def _rises(values: Array) -> bool:
