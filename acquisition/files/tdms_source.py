@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from models.errors import TimberlabError
 
-MAX_SEGMENTS = 1_000_000
-"""Over three days of our recorder's segments. npTDMS keeps an index of them all in memory."""
+MAX_SEGMENTS = 5_000_000
+"""Two weeks of our recorder's segments. npTDMS keeps an index of them all in memory."""
 
 _KEPT_BYTES = 150_000_000
 _WASTEFUL_BYTES = 2_000_000
@@ -45,7 +45,7 @@ class TdmsSource:
         self.whole_size = 0
         """The bytes that hold whole segments."""
         self.file_size = 0
-        self._bytes_read = 0
+        self._position = self._bytes_read = 0
         self._windows: dict[tuple[str, bool], tuple[int, NDArray[Any]]] = {}
         with self.reading():
             self._find_segments()
@@ -59,6 +59,7 @@ class TdmsSource:
                 self._identity = self._identity or (status.st_dev, status.st_ino)
                 if self._identity != (status.st_dev, status.st_ino) or status.st_size < self.whole_size:
                     raise TimberlabError("The file was replaced while it was read", "Open it again", file=self.path)
+                self._position = 0
                 yield
         except TimberlabError:
             raise
@@ -87,7 +88,7 @@ class TdmsSource:
         if not self.size:
             remedy = "Open the .tdms file, not its index" if lead_in[:4] == b"TDSh" else "Copy it again"
             raise TimberlabError("The file does not begin with a TDMS segment", remedy, file=self.path)
-        self._stream.seek(0)
+        self.seek(0)
 
     def samples(self, channel: TdmsChannel, start: int, stop: int, scaled: bool) -> NDArray[Any]:
         """npTDMS reads whole chunks. Where one is far longer than the slice, as in a defragmented file, it is kept."""
@@ -107,17 +108,24 @@ class TdmsSource:
                 self._windows[key] = first, channel.read_data(first, length, scaled=scaled)
             return samples
 
+    # The position is counted here: npTDMS reads a few bytes at a time, and asking the system each time is slow.
+
     def seek(self, offset: int, whence: int = 0) -> int:
-        return self._stream.seek(self.size + offset) if whence == 2 else self._stream.seek(offset, whence)
+        self._position = self._stream.seek(offset + (0, self._position, self.size)[whence])
+        return self._position
 
     def tell(self) -> int:
-        return self._stream.tell()
+        return self._position
 
     def read(self, count: int) -> bytes:
-        return self._stream.read(max(0, min(count, self.size - self.tell())))
+        left = self.size - self._position
+        data = self._stream.read(count if 0 <= count <= left else max(left, 0))
+        self._position += len(data)
+        return data
 
     def readinto(self, buffer: NDArray[np.uint8]) -> int:
-        count = self._stream.readinto(buffer[: max(0, self.size - self.tell())])  # type: ignore[attr-defined]
+        count = self._stream.readinto(buffer[: max(0, self.size - self._position)])  # type: ignore[attr-defined]
+        self._position += count
         self._bytes_read += count
         return count
 
