@@ -54,7 +54,7 @@ _SPELLINGS = {
     "kgf": "kp kg-f",
     "lbf": "lb-f",
     "kip": "kips",
-    "m/s2": "m/s/s m/sec2 ms-2 m.s-2 mps2 m_s2 m_s_2 m/ss m_per_s2",
+    "m/s2": "m/s/s m/sec2 ms2 ms-2 m.s-2 mps2 m_s2 m_s_2 m/ss m_per_s2",
     "cm/s2": "cm/s/s cm/sec2 cm/sec/sec cm_s2",
     "mm/s2": "mm/s/s mm/sec2 mm_s2",
     "g": "g's gn",

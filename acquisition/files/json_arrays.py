@@ -43,7 +43,7 @@ def read_json(path: Path, options: ReadOptions) -> Recording:
             "It holds no lists of numbers", "Check that this is the file with the measurements", file=path
         )
     stated = {item for key, items in lists.items() if key.endswith("units") for item in items if isinstance(item, str)}
-    columns = []
+    columns: list[Column] = []
     for key, items in series.items():
         if len(items) == length:
             if wrong := [(n, item) for n, item in enumerate(items, 1) if item is not None and not _is_number(item)]:

@@ -27,7 +27,7 @@ _WORDS: dict[Quantity, tuple[str, str]] = {
     ),
     "acceleration": (
         r"acc|[a-z]*accel\w*|acc[xyz]|acel\w*|\w*beschleunigung\w*|g ?force|g ?f[xyz]",
-        r"^a ?[xyz]?$",
+        r"^a ?[xyz]?$|^vertical$",
     ),
     "force": (
         r"forces?|loads?|loadcell|forza|forze|carico|\w*kraft|kraftmess\w*|belastung|\w+last|charge|effort|fuerza|carga",

@@ -43,6 +43,11 @@ class Column:
     started: datetime | None = None
     """The first of a column of date-times."""
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether it is a column of numbers that has none."""
+        return self.values is not None and bool(np.isnan(self.values[:100]).all() and np.isnan(self.values).all())
+
     def is_named(self, name: str) -> bool:
         return same_name(name, self.name) or same_name(name, self.heading)
 
@@ -183,7 +188,7 @@ def parse_table(sheet: Sheet, file: Path, options: ReadOptions) -> Table:
     columns = []
     for index, (name, unit, heading) in enumerate(zip(header.names, header.units, header.headings, strict=True)):
         column = _fill(Column(index + 1, name, unit, heading, None), body, lines, index in layout.clocks)
-        if heading or column.values is None or not np.isnan(column.values).all():
+        if heading or not column.is_empty:
             columns.append(column)
     warnings = header.warnings + layout.warnings
     if body.skipped:

@@ -18,6 +18,7 @@ NO_SAMPLES = "no samples"
 """The cause of a gap that only the times show."""
 
 _GAP_IN_STEPS = 5
+_BLOCK = 1 << 15
 _UNIX_TIMES = (6e8, 4e9)  # 1989 to 2096
 _SPREADSHEET_DAYS = (32_500, 71_600)  # The same years, where a date has lost its format.
 SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
@@ -81,7 +82,7 @@ def _unusable(table: Table) -> Iterator[str]:
             continue
         if column.values is None and any(sign.isdigit() for sign in column.texts[0]):
             yield f"'{column.name}' was left out: it holds text, such as '{shorten(_first_word(column))}'."
-        elif column.values is not None and np.isnan(column.values).all():
+        elif column.is_empty:
             yield f"'{column.name}' was left out: it holds no numbers."
 
 
@@ -91,19 +92,23 @@ def _first_word(column: Column) -> str:
 
 def find_gaps(times: Array, channels: tuple[str, ...] = ()) -> list[Gap]:
     """Steps far longer than the usual one, and than the jitter of a phone that delivers its samples in bursts."""
-    steps = np.diff(times)
-    some = steps[:: len(steps) // 100_000 * 2 + 1]  # An odd stride, for steps that alternate.
+    stride = len(times) // 100_000 * 2 + 1  # Odd, for steps that alternate.
+    some = times[1::stride] - times[:-1:stride]
     forward = some[some > 0]
     if len(forward) < 3:
         return []
     usual, long = np.quantile(forward, (0.5, 0.9), method="lower")
-    found = np.flatnonzero(steps > max(_GAP_IN_STEPS * usual, 3 * long))
-    return [Gap(float(times[index]), float(steps[index]), NO_SAMPLES, channels) for index in found]
+    longest = max(_GAP_IN_STEPS * usual, 3 * long)
+    return [
+        Gap(float(times[index]), float(times[index + 1] - times[index]), NO_SAMPLES, channels)
+        for start in range(0, len(times), _BLOCK)
+        for index in start + np.flatnonzero(np.diff(times[start : start + _BLOCK + 1]) > longest)
+    ]
 
 
 def _time_groups(table: Table, warnings: list[str]) -> list[tuple[Column | None, list[Column]]]:
     """Each time column with the columns that it times. Several take turns where each has its own to its right."""
-    numeric = [column for column in table.columns if column.values is not None and not np.isnan(column.values).all()]
+    numeric = [column for column in table.columns if column.values is not None and not column.is_empty]
     clocks = [column for column in numeric if _time_rank(column)]
     for column in numeric:
         if column not in clocks and column.unit and name_strength(column.name, "time") == 2 and not clocks:
@@ -121,7 +126,7 @@ def _time_groups(table: Table, warnings: list[str]) -> list[tuple[Column | None,
     if len(groups) > 1 and all(columns for _, columns in groups) and leaders[0] is numeric[0]:
         return groups
     clock = max(leaders, key=lambda column: np.count_nonzero(_values(column)[1:] > _values(column)[:-1]))
-    untimed = np.isnan(_values(clock)) & np.logical_or.reduce([~np.isnan(_values(column)) for column in others])
+    untimed = _untimed_rows(clock, others)
     if np.count_nonzero(untimed) > 2 + len(table) // 100:
         place = table.place(int(untimed.argmax()))
         warnings.append(f"'{clock.name}' is not used as the time: {untimed.sum()} rows have none, first at {place}.")
@@ -177,8 +182,16 @@ def _usual_step(values: Array) -> float:
     return float(np.median(steps)) if len(steps) else 0.0
 
 
+def _untimed_rows(clock: Column, columns: Sequence[Column]) -> NDArray[np.bool_]:
+    """Those that have a value and no time."""
+    untimed = np.isnan(_values(clock))
+    if untimed.any():
+        untimed &= np.logical_or.reduce([~np.isnan(_values(column)) for column in columns])
+    return untimed
+
+
 def _untimed(table: Table, clock: Column, columns: Sequence[Column]) -> list[str]:
-    lost = np.isnan(_values(clock)) & np.logical_or.reduce([~np.isnan(_values(column)) for column in columns])
+    lost = _untimed_rows(clock, columns)
     if not lost.any():
         return []
     row = int(lost.argmax())

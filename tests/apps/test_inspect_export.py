@@ -2,6 +2,7 @@
 
 import csv
 import tracemalloc
+from pathlib import Path
 
 import nptdms
 import numpy as np
@@ -122,6 +123,14 @@ def test_an_exported_phone_file_gives_the_same_samples(shared, tmp_path, name):
     np.testing.assert_array_equal(np.c_[copy.times, copy.acceleration], np.c_[original.times, original.acceleration])
     np.testing.assert_array_equal(copy.gravity, original.gravity)
     assert len(copy.gaps) == len(original.gaps)
+
+
+def test_an_export_of_format_version_1_opens_whole():
+    recording = read_recording(Path(__file__).parents[1] / "formats/exported-recording-1.parquet")
+    load = recording.channel("load")
+    np.testing.assert_allclose(load.values(), np.tile(built.WAVE, 2) * 1e3)
+    assert (load.unit, load.times()[24], recording.started.isoformat()) == ("N", 1, "2024-03-01T10:00:00.500000")
+    assert (recording.gaps[0].cause, recording.marks[0].text) == ("not stored in the file", "crack")
 
 
 def test_export_refusals_lose_nothing(timberlab, table, tmp_path):

@@ -18,7 +18,7 @@ from acquisition.files.selection import (
 )
 from acquisition.files.table import list_names
 from acquisition.files.table_recording import NO_SAMPLES, TableRecording, find_gaps
-from acquisition.recording import Channel, Gap, Recording
+from acquisition.recording import Channel, Gap, Recording, StampedTime
 from models.arrays import GRAVITY, Array
 from models.errors import TimberlabError
 
@@ -26,6 +26,7 @@ MAX_SAMPLES = 50_000_000
 """Of each axis, which is held in memory."""
 HOLDING_APPS = ("AndroSensor", "Physics Toolbox, several sensors")
 
+_LOWEST_RATE_HZ = 2
 _BLOCK = 1 << 14
 _GRAVITY_SENSOR = re.compile(r"(motion )?(gravity|gravita|gravite|gravedad|schwerkraft|gravitation)( sensor)?")
 _TOTAL = re.compile(
@@ -70,9 +71,27 @@ def accelerometer_of(
     recording: Recording, *, unit: str | None = None, channel: str | int | None = None
 ) -> PhoneRecording:
     try:
-        return _accelerometer(recording, unit, channel)
+        return _accelerometer(_with_implied_time(recording), unit, channel)
     except TimberlabError as error:
         raise type(error)(error.cause, error.remedy, file=recording.path, place=error.place) from None
+
+
+def _with_implied_time(recording: Recording) -> Recording:
+    """A table with no header is a time and then one or three axes, if its first column rises steadily."""
+    first, *others = recording.channels
+    if len(others) not in (1, 3) or first.time or not all(c.name.startswith("column ") for c in recording.channels):
+        return recording
+    steps = np.diff(times := first.values())
+    if not len(steps) or not (steps >= 0).all() or np.mean(np.abs(steps / (np.median(steps) or 1) - 1) < 0.5) < 0.8:
+        return recording
+    names = "xyz" if len(others) == 3 else ["acceleration"]
+    clock = StampedTime(times)
+    channels = tuple(replace(channel, name=name, time=clock) for channel, name in zip(others, names, strict=True))
+    warning = f"There is no header; the columns were taken as the time in seconds, then {', '.join(names)}."
+    if isinstance(recording, TableRecording):
+        origins = {name: recording.origins[channel.name] for channel, name in zip(others, names, strict=True)}
+        recording = replace(recording, origins=origins)
+    return replace(recording, channels=channels, warnings=(*recording.warnings, warning))
 
 
 def _accelerometer(recording: Recording, unit: str | None, choice: str | int | None) -> PhoneRecording:
@@ -97,9 +116,9 @@ def _accelerometer(recording: Recording, unit: str | None, choice: str | int | N
     known = [gap for gap in recording.gaps if not gap.channels or first.name in gap.channels]
     gaps = _with_causes(find_gaps(times), [gap for gap in known if gap.cause != NO_SAMPLES])
     rate = _rate_outside(gaps, times)
-    if rate < 2 and any("was taken as seconds" in warning for warning in warnings):
-        cause = f"The time column has no unit, and in seconds it would give only {rate:.3g} samples a second"
-        raise TimberlabError(cause, "Put the unit in its heading, as in 'time (ms)'")
+    if rate < _LOWEST_RATE_HZ:
+        cause = f"The times give only {rate:.3g} samples a second, too few for a vibration"
+        raise TimberlabError(cause, "If they are not in seconds, put the unit in the heading, as in 'time (ms)'")
     mean = values.mean(axis=0)
     warnings += _check_against_gravity(mean, first, unit)
     includes_gravity = bool(np.linalg.norm(mean) > 0.5 * GRAVITY) or _holds_gravity(values, GRAVITY)

@@ -144,8 +144,8 @@ def _sensor(table: Table, app: str, *, several: bool) -> TableRecording:
     recording = table_recording(replace(table, columns=tuple(columns)), app, seconds_implied=bool(app))
     for group in sensors(recording).values():
         if shown := unit_shown_by_gravity(group):
-            unit, calibration = in_si(shown)
-            channels = [replace(c, unit=unit, calibration=calibration) if c in group else c for c in recording.channels]
+            si, calibration = in_si(shown)
+            channels = [replace(c, unit=si, calibration=calibration) if c in group else c for c in recording.channels]
             warnings = recording.warnings if several else (*recording.warnings, shown_unit_warning(shown))
             recording = replace(recording, channels=tuple(channels), warnings=warnings)
     return recording

@@ -1,6 +1,5 @@
 """The rows of data, a stretch at a time: by Arrow's parser where a stretch is clean, and cell by cell where not."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,9 +13,12 @@ from models.arrays import Array
 from models.errors import TimberlabError
 
 MAX_CELLS = 100_000_000
-STRETCH_BYTES = 1 << 19
+STRETCH_BYTES = 1 << 22
 ARROW_FROM_BYTES = 300_000
 """A shorter text is read in less time than it takes to import Arrow."""
+_ARROW_BLOCK_BYTES = 1 << 19
+_DIVISION = 8
+_SMALLEST_STRETCH_BYTES = 1 << 16
 _MOST_SKIPPED = 10_000
 
 
@@ -40,27 +42,40 @@ def read_body(text: bytes, layout: Layout, width: int) -> Body:
             body.numbers[index], body.garbled[index] = [], {}
         else:
             body.texts[index] = []
-    line, fast = layout.sample[0].line, layout.stop - layout.start >= ARROW_FROM_BYTES
-    for stretch in _stretches(text, layout.start, layout.stop):
-        count = count_lines(stretch, 0, len(stretch)) + 1
-        if (sum(map(len, body.lines)) + count) * width > MAX_CELLS:
-            raise TimberlabError(f"The table is over the limit of {MAX_CELLS:,} cells", "Split the file")
-        if not (fast and _read_clean(stretch, line, count, layout, body)):
-            _read_carefully(stretch, line, layout, body)
-        line += count
+    if layout.stop - layout.start < ARROW_FROM_BYTES:
+        _read_carefully(text[layout.start : layout.stop], layout.sample[0].line, layout, body)
+    else:
+        _read_stretches(text, layout.start, layout.stop, layout.sample[0].line, STRETCH_BYTES, layout, body)
     return body
 
 
-def _stretches(text: bytes, start: int, stop: int) -> Iterator[bytes]:
+def _read_stretches(text: bytes, start: int, stop: int, line: int, size: int, layout: Layout, body: Body) -> None:
+    """A stretch that is not clean is divided, so that one bad line costs little."""
     while start < stop:
-        end = _line_end(text, start + STRETCH_BYTES, stop)
-        if text.find(b'"', start, end) >= 0:
-            for _ in range(MAX_LINES_IN_CELL):
-                if text.count(b'"', start, end) % 2 == 0:
-                    break
-                end = _line_end(text, end + 1, stop)
-        yield text[start:end]
-        start = end + 1
+        end = _stretch_end(text, start, size, stop)
+        count = _read_clean(text, start, end, line, layout, body)
+        if not count and size > _SMALLEST_STRETCH_BYTES:
+            _read_stretches(text, start, end, line, size // _DIVISION, layout, body)
+        elif not count:
+            _read_carefully(text[start:end], line, layout, body)
+        start, line = end + 1, line + (count or count_lines(text, start, end) + 1)
+
+
+def _check_size(rows: int, body: Body) -> None:
+    if rows * (len(body.numbers) + len(body.texts)) > MAX_CELLS:
+        raise TimberlabError(f"The table is over the limit of {MAX_CELLS:,} cells", "Split the file")
+
+
+def _stretch_end(text: bytes, start: int, size: int, stop: int) -> int:
+    """The end of a line, and not of one inside a quoted cell."""
+    end = _line_end(text, start + size, stop)
+    if text.find(b'"', start, end) >= 0:
+        quotes = text.count(b'"', start, end)
+        for _ in range(MAX_LINES_IN_CELL):
+            if quotes % 2:
+                start, end = end, _line_end(text, end + 1, stop)
+                quotes += text.count(b'"', start, end)
+    return end
 
 
 def _line_end(text: bytes, start: int, stop: int) -> int:
@@ -68,67 +83,75 @@ def _line_end(text: bytes, start: int, stop: int) -> int:
     return stop if end < 0 else end
 
 
-def _read_clean(stretch: bytes, first_line: int, count: int, layout: Layout, body: Body) -> bool:
-    """Add a stretch in which every line is a whole row of plain numbers; False if it is not one."""
+def _read_clean(text: bytes, start: int, stop: int, first_line: int, layout: Layout, body: Body) -> int:
+    """Add a stretch in which every line is a whole row of plain numbers, and give their number; 0 if it is not one."""
     import pyarrow as pa
     from pyarrow import csv
 
-    delimiter = layout.shape.delimiter
+    delimiter, stretch = layout.shape.delimiter, memoryview(text)[start:stop]
+    if text.endswith((b"\n", b"\n\r"), start, stop):
+        return 0
     if delimiter == SPACES:
-        delimiter, stretch = "\t", b"\n".join([b"\t".join(line.split()) for line in stretch.split(b"\n")])
+        lines = [b"\t".join(line.split()) for line in text[start:stop].split(b"\n")]
+        delimiter, stretch = "\t", memoryview(b"\n".join(lines) + b"\n")
     marks = {layout.styles[index].mark for index in layout.shape.valued if index in layout.styles} or {"."}
-    first = next(split_rows(decode_lines([stretch[: _line_end(stretch, 0, len(stretch))]]), delimiter), None)
+    first = next(split_rows(decode_lines([text[start : _line_end(text, start, stop)]]), layout.shape.delimiter), None)
     if len(marks) > 1 or first is None or len(first.cells) < layout.shape.required:
-        return False
+        return 0
+    quoted = text.find(b'"', start, stop) >= 0
     types = {str(index): pa.string() if index in body.texts else pa.float64() for index in range(len(first.cells))}
     try:
         table = csv.read_csv(
             pa.py_buffer(stretch),
-            csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(stretch) + 1),
-            csv.ParseOptions(delimiter=delimiter),
+            csv.ReadOptions(column_names=list(types), block_size=_ARROW_BLOCK_BYTES),
+            csv.ParseOptions(delimiter=delimiter, quote_char='"' if quoted else False, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=types, null_values=[""], decimal_point=marks.pop()),
         )
     except pa.ArrowInvalid:
-        return False
-    width = len(body.numbers) + len(body.texts)
-    if table.num_rows != count or any(extra.null_count < count for extra in table.columns[width:]):
-        return False
+        return 0
+    count, width = table.num_rows, len(body.numbers) + len(body.texts)
+    if any(extra.null_count < count for extra in table.columns[width:]):
+        return 0
+    if quoted and count != count_lines(text, start, stop) + 1:
+        return 0
+    _check_size(first_line + count, body)
     numbers = {index: _floats(table, index) for index in body.numbers}
-    if not all(np.isfinite(values).all() for values in numbers.values()):
-        empty = np.logical_and.reduce([np.isnan(values) for values in numbers.values()])
-        if empty.any() or any(np.isinf(values).any() for values in numbers.values()):
-            return False
+    if not all(np.isfinite(part).all() for parts in numbers.values() for part in parts):
+        block = np.array([np.concatenate(parts) for parts in numbers.values()])
+        if np.isnan(block).all(axis=0).any() or np.isinf(block).any():
+            return 0
     body.lines.append(np.arange(first_line, first_line + count))
-    for index, values in numbers.items():
-        body.numbers[index].append(values)
+    for index, parts in numbers.items():
+        body.numbers[index] += parts
     for index, texts in body.texts.items():
         texts += [cell.strip() for cell in table[index].to_pylist()] if index < len(types) else [""] * count
-    return True
+    return count
 
 
-def _floats(table: Any, index: int) -> Array:
+def _floats(table: Any, index: int) -> list[Array]:
     """Straight from the buffers: Arrow's own conversion imports pandas, which takes longer than reading the file."""
     if index >= table.num_columns:
-        return np.full(table.num_rows, np.nan)
+        return [np.full(table.num_rows, np.nan)]
     parts = []
-    for chunk in table[index].chunks:
+    for chunk in filter(len, table[index].chunks):
         valid, data = chunk.buffers()
         values = np.frombuffer(data, np.float64, len(chunk))
         if chunk.null_count:
             present = np.unpackbits(np.frombuffer(valid, np.uint8), count=len(chunk), bitorder="little")
             values = np.where(present, values, np.nan)
         parts.append(values)
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    return parts
 
 
 def _read_carefully(stretch: bytes, first_line: int, layout: Layout, body: Body) -> None:
     width, shape = len(body.numbers) + len(body.texts), layout.shape
     parsers = [(index, layout.styles[index].parse) for index in body.numbers]
+    _check_size(first_line + stretch.count(b"\n"), body)
     lines, parsed = [], []
     for row in split_rows(decode_lines(stretch.splitlines()), shape.delimiter, first_line):
         cells = row.cells + [""] * (width - len(row.cells))
         values = [parse(cells[index]) for index, parse in parsers]
-        whole = len(row.cells) >= shape.required and (len(cells) == width or row.width <= width)
+        whole = len(row.cells) >= shape.required and (len(cells) == width or _fits(row, width, body))
         if not whole or None in values or not any(value == value for value in values):
             if not _is_data(row, layout, body):
                 continue
@@ -147,11 +170,18 @@ def _read_carefully(stretch: bytes, first_line: int, layout: Layout, body: Body)
         body.numbers[index].append(block[:, place].copy())
 
 
+def _fits(row: Row, width: int, body: Body) -> bool:
+    """A remark to the right of a table of numbers shifts nothing."""
+    return row.width <= width or (not body.texts and all(cell[:1].isalpha() for cell in row.cells[width:] if cell))
+
+
 def _is_data(row: Row, layout: Layout, body: Body) -> bool:
     """False for a repeated header or a note. Refuses a header of another table."""
     shape, label = layout.shape, row.cells[0]
     values, words = shape.values_in(row), shape.words_in(row)
-    if any(row.cells[: row.width] == above.cells[: above.width] for above in layout.above[-HEADER_ROWS:]):
+    if any(
+        " ".join(row.cells).strip("#% ") == " ".join(above.cells).strip("#% ") for above in layout.above[-HEADER_ROWS:]
+    ):
         return False
     if not values and shape.width > 1 and shape.is_titles(row) and row.width == shape.width:
         if not label.startswith("#") and (shape.delimiter != SPACES or layout.above):

@@ -27,13 +27,16 @@ class Header:
 def read_header(layout: Layout) -> Header:
     shape = layout.shape
     rows = [_tidy(row, shape) for row in layout.above if re.search(r"\w|%|°", "".join(row.cells))]
+    if shape.delimiter == "\t":
+        filled = sorted({index for row in layout.sample for index, cell in enumerate(row.cells) if cell})
+        rows = [_realigned(row, filled) for row in rows]
     names_row, units_row = _header_rows(rows[-HEADER_ROWS:], shape)
     warnings = _check_width(names_row, rows, layout)
     if names_row and shape.delimiter == SPACES and names_row.width != shape.width:
         warnings = [f"The names on line {names_row.line} do not match the columns one to one, and were not used."]
         names_row = None
     last_line = max((row.line for row in (names_row, units_row) if row), default=layout.sample[0].line)
-    if between := [row for row in rows if row.line > last_line and re.search(r"\d", row.excerpt())]:
+    if between := [row for row in rows if row.line > last_line and shape.values_in(row) and not shape.is_data(row)]:
         warnings.append(f"Line {between[0].line} ('{between[0].excerpt()}') is not a row of numbers and was left out.")
     width = max(shape.width, names_row.width if names_row else 0)
     headings = [names_row.cell(index) if names_row else "" for index in range(width)]
@@ -68,6 +71,18 @@ def _tidy(row: Row, shape: Shape) -> Row:
     return Row(row.line, cells)
 
 
+def _realigned(row: Row, filled: list[int]) -> Row:
+    """Tabs that were typed to line the columns up need not be as many in the header as in the rows."""
+    words = [cell for cell in row.cells if cell]
+    if len(words) < 2:
+        return row
+    padded = filled[-1] - filled[0] >= len(filled) or "" in row.cells[row.cells.index(words[0]) : row.width]
+    if not padded or len(words) != len(filled):
+        return row
+    placed = dict(zip(filled, words, strict=True))
+    return Row(row.line, [placed.get(index, "") for index in range(filled[-1] + 1)])
+
+
 def _header_rows(rows: list[Row], shape: Shape) -> tuple[Row | None, Row | None]:
     titled = [row for row in rows if shape.is_titles(row) or _unit_share(row) > 0.5 or _is_numbered(row, shape)]
     if not titled:
@@ -76,7 +91,9 @@ def _header_rows(rows: list[Row], shape: Shape) -> tuple[Row | None, Row | None]
     if before and before.width > max(last.width, shape.width) + 1:
         before = None
     share = _unit_share(last)
-    if share > 0.5 or (share and before and _names_quantities(before) and not _names_quantities(last)):
+    if share > 0.5 or (
+        share and before and _names_quantities(before) and (share == 0.5 or not _names_quantities(last))
+    ):
         return before, last
     if before and before.line == last.line - 1 and _unit_share(before) == 1 and _names_quantities(last):
         return last, before

@@ -33,6 +33,7 @@ _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _SAMPLE_LINES = 160
 _FOOTER_LINES = 100
 _MOST_SUMMARY_ROWS = 12
+_ONLY_NUMBERS = re.compile(r"(?=.*\d)[-+.,\deE ]+")
 _SUMMARY = re.compile(
     r"(grand )?(totale?s?|sum|summe|somma|somme|suma|gesamt|mean|average|avg|media|mittel(wert)?|moyenne|promedio"
     r"|median|(max|min)(imum|imo)?|massimo|st ?d( ?dev)?|st ?dev|standard deviation|cov)"
@@ -97,8 +98,8 @@ def find_layout(text: bytes, mark: str | None, delimiter: str | None = None) -> 
     first = _first_data_row(top, shape)
     start = sum(len(line) + 1 for line in raw_head[: top[first].line - 1])
     stop, warnings = end_of_data(text, start, shape)
-    if early := [row for row in top[:first] if shape.is_data(row) and not _numbers_the_columns(row, [], shape)]:
-        warnings.append(f"The numbers above the header, from line {early[0].line} on, were left out.")
+    above = [_regrouped(row, head[row.line - 1], shape) for row in top[:first]]
+    warnings += _check_numbers_above(above, shape)
     later = [row for row in rows if row.line > top[first : first + 20][-1].line]
     sample = [top[first], *(row for row in top[first + 1 : first + 20] + later if shape.values_in(row) > 0)]
     clocks = tuple(i for i in shape.valued if 2 * sum(is_clock(row.cell(i)) for row in sample) > _filled(sample, i))
@@ -107,7 +108,32 @@ def find_layout(text: bytes, mark: str | None, delimiter: str | None = None) -> 
     # A column that is empty in the sample may hold numbers elsewhere.
     numeric = [i for i in range(width) if i not in clocks and (i in shape.valued or not _filled(sample, i))]
     styles = dict(zip(numeric, number_styles(sample, numeric, delimiter, mark), strict=True))
-    return Layout(shape, top[:first], sample, start, stop, styles, clocks, warnings)
+    return Layout(shape, above, sample, start, stop, styles, clocks, warnings)
+
+
+def _regrouped(row: Row, line: str, shape: Shape) -> Row:
+    """Names with spaces in them, in a table aligned with spaces, are set further apart than their words."""
+    if (
+        shape.delimiter == SPACES
+        and len(names := re.split(r"\s{2,}|\t", line.strip("#% \t"))) == shape.width < row.width
+    ):
+        return Row(row.line, names)
+    return row
+
+
+def _check_numbers_above(above: list[Row], shape: Shape) -> list[str]:
+    """Rows of data in another form than the rest must not pass for a title."""
+    numeric = [bool(_ONLY_NUMBERS.fullmatch(" ".join(row.cells))) or shape.is_data(row) for row in above]
+    if len(above) >= 3 and all(numeric[-3:]):
+        cause = f"The rows up to '{above[-1].excerpt()}' do not have the {shape.width} numbers that those below have"
+        raise TimberlabError(cause, "Give every row the same columns", place=f"line {above[-1].line}")
+    left = [
+        row for row, is_so in zip(above, numeric, strict=True) if is_so and not _numbers_the_columns(row, [], shape)
+    ]
+    left = [row for row in left if row.width >= shape.required or row is above[-1]]
+    return (
+        [f"The numbers at line {left[0].line} ('{left[0].excerpt()}'), above the table, were left out."] if left else []
+    )
 
 
 def _filled(rows: Sequence[Row], index: int) -> int:
@@ -153,6 +179,8 @@ def _delimiter(lines: list[str], head: list[str], mark: str | None) -> str:
             if not any(sign in cell for cell in cells if is_value(cell[:1]) for sign in harder):
                 by_width[row.width] += sum(map(is_value, cells)) / len(cells)
         scores[delimiter] = max(by_width.values(), default=0)
+        if scores[delimiter] >= len(lines) - 1 > 20 and mark is None:
+            return delimiter
     if mark == "," and not any('"' in line or ", " in line for line in lines) and scores[ONE_COLUMN]:
         return ONE_COLUMN
     best = max(scores, key=lambda delimiter: round(scores[delimiter], 6))
@@ -171,7 +199,7 @@ def _shape(rows: list[Row], delimiter: str) -> Shape:
     typical = [row for row, share in shares if share and len(row.cells) == usual]
     counts = Counter(index for row in typical for index, cell in enumerate(row.cells) if is_value(cell))
     valued = tuple(index for index in sorted(counts) if 2 * counts[index] >= _filled(typical, index))
-    if not valued:
+    if not valued or (delimiter == SPACES and _is_prose(typical, len(valued))):
         raise NoTable("No column holds numbers", "Check that this is the file with the measurements")
     # Rows that end early are a habit of the file if there are many, and a fault if there are few.
     alike = [row for row, share in shares if share and is_value(row.cell(valued[0]))] or typical
@@ -180,6 +208,11 @@ def _shape(rows: list[Row], delimiter: str) -> Shape:
     if delimiter == SPACES:
         required = valued[-1] + 1  # Nothing tells which of the cells is the missing one.
     return Shape(delimiter, max(row.width for row in typical), valued, required)
+
+
+def _is_prose(rows: list[Row], values: int) -> bool:
+    """Sentences and settings have a number here and there."""
+    return all("=" in row.cells for row in rows) or (len(rows) < 3 and 2 * values < rows[0].width)
 
 
 def _first_data_row(rows: list[Row], shape: Shape) -> int:
@@ -207,6 +240,10 @@ def _first_data_row(rows: list[Row], shape: Shape) -> int:
 def _heads_a_table(rows: list[Row], titles: int, numbers: int, shape: Shape) -> bool:
     if shape.width < 2 or shape.values_in(rows[titles]) or any(rows[titles].cells == r.cells for r in rows[:numbers]):
         return False
+    window = rows[titles : titles + 12]
+    if sum(shape.is_titles(row) and not shape.values_in(row) for row in window) > 2:
+        # A logger's settings, a row for each; unless it is the header again.
+        return not any(row.cells == earlier.cells for row in window for earlier in rows[:numbers][-HEADER_ROWS:])
     preceded = any(shape.is_titles(row) and row.width == shape.width for row in rows[:numbers][-2:])
     if preceded:  # A short table of results, set apart above the long one.
         apart = rows[titles].line > rows[titles - 1].line + 1
@@ -215,7 +252,7 @@ def _heads_a_table(rows: list[Row], titles: int, numbers: int, shape: Shape) -> 
 
 
 def _is_damaged_data(row: Row, shape: Shape) -> bool:
-    if all(find_unit(cell) or is_missing(cell) for cell in row.cells) or row.cells[0].endswith((":", "=")):
+    if all(find_unit(cell) or is_missing(cell) for cell in row.cells) or row.cells[0].endswith((":", "=", "#")):
         return False
     numeric = sum(is_value(cell) or is_value(cell.strip("()-")) for cell in row.cells)
     return len(row.cells) >= shape.required and 2 * numeric >= len(shape.valued)
@@ -244,7 +281,8 @@ def end_of_data(text: bytes, start: int, shape: Shape) -> tuple[int, list[str]]:
     lines = text[begin:end].split(b"\n")
     rows = list(split_rows(decode_lines(lines), shape.delimiter, 0))
     kept = len(rows)
-    while kept > 1 and _is_footer(rows[kept - 1], shape):
+    labels = Counter(cell for row in rows for cell in row.cells[: shape.valued[0]])
+    while kept > 1 and _is_footer(rows[kept - 1], shape, labels):
         kept -= 1
     if sum(shape.values_in(row) > 0 and len(row.cells) >= shape.required for row in rows[kept:]) > _MOST_SUMMARY_ROWS:
         return end, []
@@ -262,13 +300,13 @@ def end_of_data(text: bytes, start: int, shape: Shape) -> tuple[int, list[str]]:
     return stop, [f"From line {line} ('{excerpt}') on, the rows are not measurements and were left out."]
 
 
-def _is_footer(row: Row, shape: Shape) -> bool:
+def _is_footer(row: Row, shape: Shape, labels: Counter[str]) -> bool:
     if len(row.cells) < shape.required or not shape.values_in(row):
         return True
     label = row.cells[0]
     if 0 in shape.valued and label[:1].isalpha() and not is_missing(label):
         return True
-    return any(_SUMMARY.fullmatch(fold(cell)) for cell in row.cells if cell[:1].isalpha())
+    return any(_SUMMARY.fullmatch(fold(cell)) for cell in row.cells[: shape.valued[0]] if labels[cell] == 1)
 
 
 def _is_cut(rows: list[Row], shape: Shape) -> bool:

@@ -87,6 +87,12 @@ def test_one_channel_and_a_choice_of_sensor(export):
     np.testing.assert_allclose(phone.acceleration[:, 0], MOTION[:, 2] * G)
 
 
+def test_no_header_is_time_and_three_axes(export):
+    phone = read_phone(export([], TIMES, AT_REST))
+    np.testing.assert_array_equal(np.c_[phone.times, phone.acceleration], np.c_[TIMES, AT_REST])
+    assert "no header" in phone.warnings[0]
+
+
 def test_a_missing_axis_is_told(export):
     assert "only along x and y" in " ".join(read_phone(export(PHYPHOX[:3], TIMES, MOTION[:, :2])).warnings)
 

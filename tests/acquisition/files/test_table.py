@@ -2,7 +2,9 @@
 
 import datetime
 import io
+import re
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -92,6 +94,11 @@ SAME = {
     "bracketed unit row": "Time,Force,Displacement\n[s],[N],[mm]\n\n" + DATA,
     "unit row above": "s,N,mm\nTime,Force,Displacement\n" + DATA,
     "settings below the units": "Time,Force,Displacement\ns,N,mm\nSmp,Smp,Avg\n" + DATA,
+    "logger with a record number": "Time,Record,Force,Displacement\ns,RN,N,mm\n"
+    + re.sub(r"(?m)^([\d.]+),", r"\1,7,", DATA),
+    "names with spaces": "Test time  Actuator force  Top displacement\ns  N  mm\n" + DATA.replace(",", "  "),
+    "tabs typed to align": HEADER.replace(",", "\t") + "\n" + DATA.replace(",", "\t\t"),
+    "a remark at the side": with_row(30, ROWS[30] + ",first crack"),
     "group names": "Logger,Actuator,Actuator\n" + CLEAN,
     "rule under the header": f"{HEADER}\n-----,-----,-----\n{DATA}",
     "units as suffixes": "time_s,force_N,displacement_mm\n" + DATA,
@@ -117,6 +124,7 @@ def test_reads_as_the_clean_file_without_a_warning(saved, either_parser, kind):
         (CLEAN + "Max,2599.00,6.3\nMean,12.0,0.1\n", "line 42"),
         ("No,Peak (N),At (mm)\n1,2600.0,1.5\n\n" + CLEAN, "line 2"),
         (f"{HEADER}\nOVER,OVER,0.1\n{DATA}", "Line 2"),
+        (f"Time,Force,Weg\ns,N,mm\n40,40,40\ndt=1,dt=1,dt=1\nlow,low,low\non,on,off\n\n{DATA}", "line 3"),
         (CLEAN + "OVER,OVER,OVER\n", "line 42"),
         (CLEAN + "Rows: 40\n", "line 42"),
         (CLEAN + "10.00,-16", "cut short"),
@@ -155,6 +163,8 @@ def test_a_garbled_cell_is_refused_with_its_line(saved, either_parser, row, cell
         ("F;u\n980;1\n1.234;2\n2.345;3\n", "line 3: .*--decimal"),
         ("F\tu\n1,250\t1\n1,234\t2\n", "--decimal"),
         ("Force (kN),Slip (mm)\nN,mm\n1,2\n3,4\n", "two units"),
+        ("".join(f"{n:11.4E}{n - 9:11.4E}\n" for n in range(40)), "line 9: The rows up to"),
+        ("width = 3\nheight = 4\ndepth = 5\n", "No column holds numbers"),
         (HEADER + "\n", "no rows of numbers"),
         (bytes(range(256)) * 8, "not text"),
     ],
@@ -195,6 +205,10 @@ def test_text_columns_lines_and_empty_cells(saved, either_parser):
         table.numbers(table.column("phone_peak"))
     with pytest.raises(TimberlabError, match=r"No column is named 'rms'.*2 'Phone peak'"):
         table.column("rms")
+
+
+def test_a_label_that_recurs_is_no_summary(saved):
+    assert len(read_table(saved("peak,F\nmax,1\nmin,-1\nmax,2\nmin,-2\nMean,0\n"))) == 4
 
 
 def test_stray_quotes_swallow_no_rows(saved, either_parser):
@@ -289,6 +303,13 @@ def test_several_sheets_ask_for_the_option(saved):
 def test_date_cells_of_a_workbook(saved):
     rows = [[START + datetime.timedelta(seconds=t), f, d] for t, f, d in np.c_[TIME, FORCE, SLIP].tolist()]
     assert_clean(read_recording(saved(workbook(Data=[["Ora", "Carico (N)", "Spostamento (mm)"], *rows]))))
+
+
+def test_the_old_excel_format():
+    """The file holds the first three of the rows above."""
+    recording = read_recording(Path(__file__).with_name("three_rows.xls"))
+    assert recording.channel("Force").values().tolist() == FORCE[:3].tolist()
+    assert recording.channel("Force").rate_hz == 4
 
 
 def test_a_zipped_table(saved):
