@@ -60,7 +60,8 @@ def assemble(file: LightFrameFile, path: Path) -> Assembly:
         for storey in file.storeys_of(table):
             given = given_law(table.type, table.length_m, storeys[storey - 1].height)
             placed.append(_Placed(_wall(file, table, f"W{number}", storey - 1, given), table.type, given))
-    structure = light_frame(storeys, [item.wall for item in placed])
+    placed.sort(key=lambda item: item.wall.storey)  # Neighbours then share their floors, which the solver likes.
+    structure = light_frame(storeys, [item.wall for item in placed], p_delta=True)
     fitted = any(item.given.model for item in placed)
     return Assembly(
         structure,
@@ -149,6 +150,7 @@ def _plausible_structures(
                 _with_limits(replace(item.wall, law=draws[id(item.given)][draw]), file.wall_types[item.type_name])
                 for item in placed
             ],
+            p_delta=True,
         )
         for draw in range(count)
     ]

@@ -90,12 +90,19 @@ class Equations:
         return springs.Springs(self._deformation, self.parameters, constants)
 
     def acceleration(self, time_step: float) -> Packed:
-        """For central differences: (M + C·h/2)·a = loads − forces − C·v, with v half a step back."""
+        """For central differences: (M + C·h/2 + K₀·h²/12)·a = loads − forces − C·v, with v half a step back.
+
+        Plain central differences shorten each period by (ωh)²/24, which a lightly damped mode turns into an error of
+        its peak. The term in the initial stiffness K₀ cancels that, as in Numerov's method, and costs nothing.
+        """
         parts = self._unbalanced() | {"velocity": -self.damping, "ground": self._ground()}
         if self.dashpots.any():
             parts["viscous"] = -self.compatibility.T
         masses = self.structure.masses
-        matrix = np.linalg.solve(np.diag(masses) + time_step / 2 * self.damping, self.on_state(len(masses), parts))
+        kept = [0.0 if spring.is_contact else 1.0 for spring in self.structure.springs]
+        initial = spring_matrix(self.structure, self.initial[: len(kept)] * kept)
+        inertia = np.diag(masses) + time_step / 2 * self.damping + time_step**2 / 12 * initial
+        matrix = np.linalg.solve(inertia, self.on_state(len(masses), parts))
         # The inverse is full, but dies away by orders of magnitude from one floor to the next.
         weighted = np.abs(matrix) * np.sqrt(masses)[:, None]
         return pack_matrix(np.where(weighted > _NEGLIGIBLE * weighted.max(axis=0), matrix, 0.0))

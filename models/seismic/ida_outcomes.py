@@ -92,11 +92,15 @@ def outcome(
 
 
 def _directions(capacity: Capacity, point: Run) -> list[int]:
-    """Those in which the first run past collapse has passed a limit; failing that, the one that is nearest to it."""
-    run = capacity.failed or point
-    either = np.maximum(run.failing, run.drifting)
-    ratios = {"wall": run.failing, "drift": run.drifting}.get(capacity.cause, either)
-    return [direction for direction, ratio in enumerate(ratios) if ratio >= 1] or [int(either.argmax())]
+    """Those in which the building gives way, by the first run past the collapse point."""
+    if (failed := capacity.failed) is None:
+        return [int(np.maximum(point.failing, point.drifting).argmax())]
+    if failed.status == "runaway":  # What breaks in the other direction after that is a consequence.
+        return [int(np.argmax(failed.drifting))]
+    if capacity.cause == "slope":
+        growth = np.subtract(failed.drifting, point.drifting)
+        return np.flatnonzero(growth >= min(growth.max(), growth.max() / 2)).tolist()
+    return np.flatnonzero(np.array(failed.failing if capacity.cause == "wall" else failed.drifting) >= 1).tolist()
 
 
 def _yield_intensity(runs: Sequence[Run]) -> float | None:

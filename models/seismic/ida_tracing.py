@@ -63,7 +63,7 @@ class Tracing:
     method: Method = "steps"
     step: float = 0.1 * GRAVITY
     resolution: float | None = None
-    """It is never more than a tenth of the intensity. By default it is that for hunt-and-fill, and else 0.0125 g."""
+    """At most a tenth of the intensity. By default it is that for hunt-and-fill, and 0.0125 g for steps."""
     highest: float = 5 * GRAVITY
     slope_ratio: float = 0.2
     rule: Rule = "first"

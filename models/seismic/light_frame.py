@@ -56,7 +56,7 @@ class Wall:
         return f"{self.name}, storey {self.storey + 1}"
 
 
-def light_frame(storeys: Sequence[Storey], walls: Sequence[Wall]) -> Structure:
+def light_frame(storeys: Sequence[Storey], walls: Sequence[Wall], *, p_delta: bool = False) -> Structure:
     """The structure, with a spring for each wall in their order."""
     for index in range(len(storeys)):
         _check_bracing([wall for wall in walls if wall.storey == index], index + 1)
@@ -68,7 +68,7 @@ def light_frame(storeys: Sequence[Storey], walls: Sequence[Wall]) -> Structure:
         height=sum(storey.height for storey in storeys),
         drifts=floor_plan.storey_drifts(storeys),
         checks=_anchor_checks(storeys, walls),
-        p_delta=floor_plan.leaning_weights(storeys),
+        p_delta=floor_plan.leaning_weights(storeys) if p_delta else (),
     )
 
 

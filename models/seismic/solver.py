@@ -24,9 +24,11 @@ MAX_HISTORY_BYTES = 1_000_000_000
 FREE_VIBRATION_PERIODS = 2
 """The ground rests for this many first periods after the record, in case the peak is still to come."""
 
-_STEPS_IN_FIRST_PERIOD = 60
-_STEPS_IN_HIGHER_PERIOD = 20
+# With 2 % damping, these keep the peak drifts of central differences within 1 %, and those of Newmark within 2 %.
+_STEPS_IN_FIRST_PERIOD = {"explicit": 80, "implicit": 100}
+_STEPS_IN_HIGHER_PERIOD = {"explicit": 20, "implicit": 25}
 _CHECKS_IN_FIRST_PERIOD = 25
+_SHORTEST_MODE = 7
 _MASS_THAT_MATTERS = 0.9
 _STABILITY_MARGIN = 0.8
 _IMPLICIT_COST = 8
@@ -60,9 +62,12 @@ class Solver:
         self.equations = Equations(structure, self.modes)
         self.is_linear = bool(self.equations.linear.all())
         self._stops = stops_on_runaway
-        self._accurate_step, self._stable_step = self._find_accurate_step(), self._find_stable_step()
-        cheap = self._stable_step * _IMPLICIT_COST > self._accurate_step and structure.size <= _MAX_EXPLICIT_SIZE
-        self.integrator = integrator or ("explicit" if cheap else "implicit")
+        self._stable_step = self._find_stable_step()
+        cheap = self._stable_step * _IMPLICIT_COST > self._accurate_step("implicit")
+        self.integrator = integrator or ("explicit" if cheap and structure.size <= _MAX_EXPLICIT_SIZE else "implicit")
+        self._longest_step = self._accurate_step(self.integrator)
+        if self.integrator == "explicit":
+            self._longest_step = min(self._longest_step, self._stable_step)
         if self.integrator == "explicit" and not self._stable_step:
             raise TimberlabError("Explicit integration needs a mass at every degree of freedom")
         self._schemes: dict[float, _Scheme] = {}
@@ -76,12 +81,12 @@ class Solver:
         """A worker of a cluster prepares its own, aligned in its memory."""
         return _rebuilt, (self.structure, self.integrator, self._stops)
 
-    def _find_accurate_step(self) -> float:
+    def _accurate_step(self, integrator: Integrator) -> float:
         carried = np.cumsum(self.modes.mass_ratios, axis=0).min(axis=1)
         last = min(int(np.searchsorted(carried, _MASS_THAT_MATTERS)), len(carried) - 1)
         first, higher = float(self.modes.periods[0]), float(self.modes.periods[last])
-        # A mode a tenth as long as the first only follows the ground, and needs no more steps than that one.
-        return min(first / _STEPS_IN_FIRST_PERIOD, max(higher, first / 10) / _STEPS_IN_HIGHER_PERIOD)
+        higher = max(higher, first / _SHORTEST_MODE)  # Far shorter modes only follow the ground.
+        return min(first / _STEPS_IN_FIRST_PERIOD[integrator], higher / _STEPS_IN_HIGHER_PERIOD[integrator])
 
     def _find_stable_step(self) -> float:
         """Of central differences, with every spring at its steepest; zero with a massless node."""
@@ -96,8 +101,7 @@ class Solver:
 
     def time_step_for(self, record_step: float) -> float:
         """The largest whole fraction of the record's step that is accurate and stable."""
-        limit = min(self._accurate_step, self._stable_step if self.integrator == "explicit" else math.inf)
-        return record_step / math.ceil(record_step / limit)
+        return record_step / math.ceil(record_step / self._longest_step)
 
     def _scheme(self, time_step: float) -> _Scheme:
         if (scheme := self._schemes.get(time_step)) is None:

@@ -1,5 +1,7 @@
 """Central differences, for a structure with mass at every degree of freedom."""
 
+import numpy as np
+
 from models.arrays import Array
 from models.seismic.kernels.inner import outer
 from models.seismic.kernels.lanes import WIDTH, every, load, store
@@ -24,8 +26,8 @@ def central_differences(
     step, left, until_checks = every(shaking.time_step), 0, 0
     for index in range(shaking.steps):
         set_ground(shaking, index, state, layout.ground)
-        left += move_springs(springs, state, branches, branches, laws, laws, False)
-        multiply(acceleration, state, state, layout.acceleration)
+        left += move_springs(springs, state, branches, branches, laws, laws, np.bool_(False))
+        multiply(acceleration, state, state[layout.acceleration :])
         status = observe(watch, peaks, state, branches, index, until_checks == 0)
         if status != COMPLETED:
             return status, index + 1, left

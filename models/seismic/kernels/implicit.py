@@ -6,6 +6,8 @@ Newton step leads downhill, and a search along the step ends the cycling that co
 
 from typing import NamedTuple
 
+import numpy as np
+
 from models.arrays import Array
 from models.seismic.kernels.factor import Pattern, solve, stiffen
 from models.seismic.kernels.inner import inner, outer
@@ -132,7 +134,7 @@ def _equilibrate(
     nodal, per_spring, trial, count = work.nodal, work.per_spring, work.trial_branches, branches.shape[1]
     residual, step, moved, pattern, pushed = nodal[RESIDUAL], nodal[STEP], nodal[MOVED], nodal[PATTERN], nodal[PUSHED]
     displacements, scratch = state[first:], nodal[SCRATCH]
-    multiply(system.residual, state, residual, 0)
+    multiply(system.residual, state, residual)
     _add(residual, work.scalars[LOAD], pattern)
     _copy(nodal[ZEROS], moved)
     for spring in range(count):
@@ -157,7 +159,7 @@ def _equilibrate(
             _add(displacements, length - taken, step)
             taken = length
             _copy(branches, trial)
-            work.scalars[LEFT] += move_springs(springs, state, branches, trial, laws, work.trial_laws, True)
+            work.scalars[LEFT] += move_springs(springs, state, branches, trial, laws, work.trial_laws, np.bool_(True))
             surprise, balanced = _mismatch(state, trial, per_spring)
             remaining = (1 - taken) * descent - surprise / taken
             if (balanced and taken == 1) or iteration < _PLAIN_ITERATIONS:
@@ -173,7 +175,7 @@ def _equilibrate(
         if balanced and taken == 1:
             _copy(trial, branches)
             return True
-        multiply(system.spread, per_spring[MISMATCH], scratch, 0)
+        multiply(system.spread, per_spring[MISMATCH], scratch)
         for index in range(len(residual)):
             residual[index] = (1 - taken) * residual[index] - scratch[index]
     return False
@@ -204,7 +206,7 @@ def average_acceleration(
                 velocity = rate * moved[node] - velocities[node]
                 accelerations[node] = rate * (velocity - velocities[node]) - accelerations[node]
                 velocities[node] = velocity
-        status = observe(watch, peaks, state, branches, index, True)
+        status = observe(watch, peaks, state, branches, index, np.bool_(True))
         if status != COMPLETED:
             return status, index + 1, int(work.scalars[LEFT])
     return COMPLETED, shaking.steps, int(work.scalars[LEFT])

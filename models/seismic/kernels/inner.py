@@ -1,4 +1,7 @@
-"""How the solver's kernels are compiled."""
+"""How the solver's kernels are compiled.
+
+A flag is passed from one kernel to another as ``np.bool_``: numba compiles the callee anew for each literal.
+"""
 
 from functools import partial
 

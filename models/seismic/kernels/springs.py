@@ -65,7 +65,7 @@ def _follow(
 
 @inner(forceinline=True)
 def move_springs(
-    springs: Springs, state: Array, now: Array, new: Array, laws: Array, trial_laws: Array, is_trial: bool
+    springs: Springs, state: Array, now: Array, new: Array, laws: Array, trial_laws: Array, is_trial: np.bool_
 ) -> int:
     """From the branches ``now`` and the displacements in ``state`` to ``new`` and the forces in ``state``.
 

@@ -71,7 +71,7 @@ def set_ground(shaking: Shaking, index: int, state: Array, ground: int) -> None:
 
 
 @inner(forceinline=True)
-def observe(watch: Watch, peaks: Peaks, state: Array, branches: Array, index: int, with_checks: bool) -> int:
+def observe(watch: Watch, peaks: Peaks, state: Array, branches: Array, index: int, with_checks: bool | np.bool_) -> int:
     """Keep the peaks of this step, and say whether the run may go on."""
     gauges, deformations, squared_checks, squared_roof, history = peaks
     zero = every(0.0)
