@@ -18,6 +18,7 @@ _BAND_HZ = (2.5, 40.0)
 _WINDOW_S = 3.0
 _MAX_WINDOWS = 60
 _CANDIDATES = 4
+_MOST_SLIP_S = 2.0
 _AMPLE_OVERLAP_S = 60.0
 _MOST_SCATTER_S = 0.003
 
@@ -92,7 +93,8 @@ def _line(one: Array, two: Array, lag: int, rate_hz: float) -> Clock | None:
     # Over a short overlap, any two heel drops on one floor would match.
     if len(starts) < 3 or last - first < min(len(one) / 2, len(two) / 2, _AMPLE_OVERLAP_S * rate_hz):
         return None
-    reach = math.ceil(0.8 * rate_hz + MAX_DRIFT * (last - first))
+    slip = min(MAX_DRIFT * (last - first), _MOST_SLIP_S * rate_hz)
+    reach = math.ceil(0.8 * rate_hz + slip)
     padded = np.pad(two, reach)
     # Windows in which both are lively, spread over the whole recording.
     lively = np.array([one[a : a + width].std() * two[a + lag : a + lag + width].std() for a in starts])
@@ -102,7 +104,7 @@ def _line(one: Array, two: Array, lag: int, rate_hz: float) -> Clock | None:
     energies = np.array([np.square(one[a : a + width]) + 1e-300 for a in starts])
     centres = starts + energies @ np.arange(width) / energies.sum(axis=1)
 
-    sign, expected = _along_lines(matches, centres - centres.mean())
+    sign, expected = _along_lines(matches, centres - centres.mean(), math.ceil(0.6 * slip))
     delays, heights = _nearest_peaks(sign * matches, expected, round(0.01 * rate_hz))
     good = heights > 0.7 * np.percentile(heights, 75)
     if np.count_nonzero(good) < max(3, len(good) / 2):
@@ -122,11 +124,13 @@ def _match(window: Array, around: Array) -> Array:
     return products / np.sqrt(np.maximum(energy, 1e-6 * energy.max()) * (window @ window) + 1e-300)
 
 
-def _along_lines(matches: Array, times: Array) -> tuple[int, np.ndarray]:
-    """The sign, and the place in each row, of the line along which the rows add up to most."""
+def _along_lines(matches: Array, times: Array, swing: int) -> tuple[int, np.ndarray]:
+    """The sign, and the place in each row, of the line along which the rows add up to most.
+
+    The line may depart from level by ``swing`` places at the furthest of the ``times``.
+    """
     span = float(np.abs(times).max())
     count = matches.shape[1]
-    swing = math.ceil(MAX_DRIFT * span)
     padded = np.pad(matches, ((0, 0), (swing, swing)))
     best, found = -1.0, (1, np.zeros(len(times), dtype=int))
     for end_shift in range(-swing, swing + 1, 2):

@@ -16,8 +16,8 @@ from models.errors import TimberlabError
 Interpolation = Literal["spline", "linear"]
 Mask = NDArray[np.bool_]
 
-MAX_VALUES = 40_000_000
-"""Samples times channels that are analysed in memory: over twelve hours of a three-axis phone at 250 Hz."""
+MAX_VALUES = 20_000_000
+"""Samples times channels that are analysed in memory: seven hours of a three-axis phone at 250 Hz."""
 
 _MIN_SAMPLES = 16
 _GAP_STEPS = 8

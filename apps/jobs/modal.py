@@ -19,7 +19,7 @@ from acquisition.signals.resampling import Stretch, check_size, even_stretches
 from acquisition.signals.vertical import upright
 from apps.jobs.floor_check import distinct_files
 from calibration.modal.identified import Identified, Method
-from calibration.modal.methods import Analysis, Measurement, identify
+from calibration.modal.methods import Analysis, Extra, Measurement, identify
 from calibration.modal.poles import Mode
 from calibration.modal.stepped import Shaker, Steps, identify_without_force
 from calibration.site.clipping import clipped_times
@@ -51,7 +51,7 @@ class ModalResult:
 class _Read:
     stretches: Sequence[Stretch]
     channels: tuple[str, ...]
-    extra: str
+    extra: Extra
     warnings: list[str]
 
 
@@ -89,7 +89,7 @@ def identify_modes(
     try:
         if len(files) == 1 and (table := _resonance_table(recordings[0], channels, unit, band_hz)):
             read = [table[1]]
-            analysis = Analysis(identify_without_force(table[0], kind), (), walked_on=False)
+            analysis = Analysis(identify_without_force(table[0], kind), ())
         else:
             read = [_read(recording, channels, force, unit) for recording in recordings]
             for file, one in zip(files, read, strict=True):
@@ -191,6 +191,8 @@ def _doubts(analysis: Analysis, *, has_force: bool, shaker: str) -> list[str]:
         return ["No mode stands out. Excite the structure harder, record for longer, or widen the band."]
     if tones := [f"{mode.frequency_hz:.4g}" for mode in identified.modes if mode.is_tone]:
         doubts.append(f"At {', '.join(tones)} Hz there is next to no damping: a machine or the mains, not a mode.")
+    if analysis.restless:
+        doubts.append("The phone moved or swayed for most of the time. Trust this only if it was fixed in place.")
     if analysis.walked_on:
         doubts.append("Someone was walking: multiples of the pace can pass for modes, and the damping is unreliable.")
     if identified.method == "ambient":

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from calibration.modal.stepped import (
 from calibration.site.events import Event, at_rest, find_events
 from models.errors import TimberlabError
 
+Extra = Literal["force", "horizontal", ""]
+
 _SHORTEST = 64
 _FOOTSTEP_RATE_HZ = 45.0
 
@@ -32,8 +35,12 @@ class Measurement:
     recordings: Sequence[Sequence[Stretch]]
     sensors: int
     """The first so many channels are the responses."""
-    extra: str = ""
+    extra: Extra = ""
     """What follows them: ``force``, a phone's ``horizontal`` axes, or nothing."""
+
+    @property
+    def is_phone(self) -> bool:
+        return self.extra == "horizontal"
 
     def responses(self, stretch: Stretch) -> Stretch:
         return replace(stretch, values=stretch.values[: self.sensors])
@@ -44,7 +51,9 @@ class Analysis:
     identified: Identified
     used: tuple[Stretch, ...]
     """The parts of the responses that it rests on."""
-    walked_on: bool
+    walked_on: bool = False
+    restless: bool = False
+    """Whether a phone was moving for most of the time."""
 
 
 def identify(test: Measurement, method: Method | None, band_hz: tuple[float, float], shaker: Shaker) -> Analysis:
@@ -58,29 +67,31 @@ def identify(test: Measurement, method: Method | None, band_hz: tuple[float, flo
         return analysis
 
     events, pieces, decays = _events(test, liveliest)
+    # If most of the record moves slowly and far, that is the structure's own sway, or else the result is worthless.
+    restless = sum(piece.duration_s for piece in pieces) < 0.5 * sum(piece.duration_s for piece in whole)
+    if restless or not test.is_phone:
+        pieces = [test.responses(piece) for piece in whole]
+    restless &= test.is_phone
     walking_s = sum(event.duration_s for event in events if event.kind == "walk" and event.pace_hz)
     walked_on = walking_s > 0.2 * sum(piece.duration_s for piece in whole) and whole[0].rate_hz > _FOOTSTEP_RATE_HZ
-    if method == "decay" or (method is None and len(decays) < 2 and pieces and all(map(is_one_decay, pieces))):
-        decays = [decay_from_peak(piece) for piece in pieces or map(test.responses, whole)]
-        return Analysis(identify_decays(decays, band_hz, "decay"), tuple(decays), walked_on=False)
+    if method == "decay" or (method is None and len(decays) < 2 and all(map(is_one_decay, pieces))):
+        decays = [decay_from_peak(piece) for piece in pieces]
+        return Analysis(identify_decays(decays, band_hz, "decay"), tuple(decays), restless=restless)
     if method == "heel-drop" and not decays:
         raise TimberlabError("No heel drop or blow with a free decay after it was found", "Try --method ambient")
     if decays and method != "ambient":
         identified = identify_decays(decays, band_hz, "heel-drop")
         if identified.modes or method:
-            return Analysis(identified, tuple(decays), walked_on=False)
-    if not pieces:
-        raise TimberlabError("The phone was moving throughout", "Fix it to the structure, and leave it alone")
-    return Analysis(identify_ambient(pieces, band_hz), tuple(pieces), walked_on)
+            return Analysis(identified, tuple(decays))
+    return Analysis(identify_ambient(pieces, band_hz), tuple(pieces), walked_on, restless)
 
 
 def _events(test: Measurement, liveliest: int) -> tuple[list[Event], list[Stretch], list[Stretch]]:
     """The events, the pieces that are free of handling, and the decays after blows."""
     events, pieces, decays = [], [], []
     for recording in test.recordings:
-        is_phone = test.extra == "horizontal"
-        watched = {stretch if is_phone else stretch.channel(liveliest): stretch for stretch in recording}
-        found = find_events(list(watched), handled=is_phone)
+        watched = {stretch if test.is_phone else stretch.channel(liveliest): stretch for stretch in recording}
+        found = find_events(list(watched), handled=test.is_phone)
         events += found
         for view, stretch in watched.items():
             responses = test.responses(stretch)
@@ -110,4 +121,4 @@ def _stepped(
         cause = f"Only {len(hz)} steady steps of frequency were found, and {MIN_STEPS} are needed"
         raise TimberlabError(cause, "Dwell on each frequency until the response has settled")
     identified = identify_with_force(steps) if has_force else identify_without_force(steps, shaker)
-    return Analysis(identified, tuple(test.responses(piece) for piece in pieces), walked_on=False)
+    return Analysis(identified, tuple(test.responses(piece) for piece in pieces))

@@ -107,7 +107,9 @@ def _in_stretch(stretch: Stretch, handled: bool) -> list[Event]:
                 free_s = time(peaks[a, b]), time(_undisturbed(found, b, following))
                 event = Event("heel_drop", stretch, time(a), time(end), strength, free_s=free_s)
             else:
-                event = Event("walk", stretch, time(a), time(end), strength, pace_hz=pace(found.drive[a:b]))
+                event = Event(
+                    "walk", stretch, time(a), time(end), strength, pace_hz=pace(found.drive[a:b], found.level[a:b])
+                )
             events.append(_unless_foreign(event, found, slice(a, end)))
     return sorted((event for event in events if event.pieces()), key=lambda event: event.start_s)
 
@@ -184,7 +186,7 @@ def _without_touches(events: list[Event]) -> list[Event]:
         if not event.counts or event.from_an_end_s >= _HANDLING_S:
             return False
         # Walking may show only the harmonics of its pace, and a heel drop only the floor's own note.
-        rings = event.free_s and np.sort(spectra[event])[-4:].sum() > 0.6 and event.from_an_end_s >= _TOUCHING_S
+        rings = event.free_s and np.sort(spectra[event][2:])[-4:].sum() > 0.6 and event.from_an_end_s >= _TOUCHING_S
         return not rings and spectra[event][resonant].sum() < 0.5 * floor[resonant].sum()
 
     reason = "a touch, which does not ring like the floor"
@@ -201,12 +203,16 @@ def _without_faint(events: list[Event]) -> list[Event]:
     walk, drop = typical("walk"), typical("heel_drop")
     usual_s = np.median([event.duration_s for event in events if event.kind == "walk"] or [0])
 
+    mostly_drops = sum(e.kind == "walk" for e in events) <= 2 * sum(e.kind == "heel_drop" for e in events)
+
     def is_faint(event: Event) -> bool:
         if event.kind == "heel_drop":
             return event.strength < max(0.25 * drop, 0.5 * walk)
         # A pace that excites resonance makes other full walks look faint, so those are given more room.
-        share = 0.2 if event.duration_s < 0.6 * usual_s else 0.06
-        return event.kind == "walk" and event.strength < max(share * walk, (0.01 if event.pace_hz else 0.04) * drop)
+        least = (0.2 if event.duration_s < 0.6 * usual_s else 0.05) * walk
+        if mostly_drops:  # Between heel drops people shift their feet.
+            least = max(least, (0.015 if event.pace_hz else 0.05) * drop)
+        return event.kind == "walk" and event.strength < least
 
     return [event.left_out("other", "much fainter than the rest") if is_faint(event) else event for event in events]
 

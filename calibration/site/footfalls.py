@@ -35,6 +35,10 @@ def find_impacts(found: Activity, first: int, last: int) -> list[int]:
         ringing = level[peak : peak + frames(3)]
         # Rising onto the toes, or pushing off for a jump, comes first; so more is allowed before than after.
         alone = after.size and after.max() < drive[peak] / 3 and before.max(initial=0) < drive[peak] / 2.2
+        # One step of a walk may land beside the phone and dwarf the others, but it has others on both sides.
+        step = max(0.12 * drive[peak], 4 * found.quiet_drive)
+        stepped_on = np.any((after > step) & (after > 2.5 * np.minimum.accumulate(after)))
+        alone = alone and not (stepped_on and before.max(initial=0) > step)
         # Steady vibration is unpredictable too when the recording starts, and so is the last of any handling.
         dies = ringing[-frames(0.5) :].max() < 0.8 * ringing.max()
         fresh = peak > frames(0.6) or (first == 0 and dies)
@@ -109,7 +113,7 @@ def _one_walk(earlier: Span, later: Span, usual: float, nearby: float) -> bool:
     shorter = min(earlier[1] - earlier[0], later[1] - later[0])
     between, together = later[0] - earlier[1], later[1] - earlier[0]
     fragment = shorter < max(0.4 * usual, frames(_SHORTEST_WALK_S)) and together < 1.8 * usual
-    return (fragment and between < frames(1.3)) or (together < 1.2 * nearby and between < frames(0.7))
+    return (fragment and between < frames(1.3)) or (together < 1.2 * nearby and between < frames(1.1))
 
 
 def _divided(hump: Span, loudness: Array, longest: float) -> list[Span]:
@@ -121,9 +125,15 @@ def _divided(hump: Span, loudness: Array, longest: float) -> list[Span]:
     return [*walks, (first, last)]
 
 
-def pace(drive: Array) -> float | None:
-    """Steps a second, if the envelope has the rhythm of footsteps."""
-    pulses = drive / np.maximum(ndimage.gaussian_filter1d(drive, frames(0.6)), 0.2 * drive.max()) - 1
+def pace(drive: Array, level: Array) -> float | None:
+    """Steps a second, if the drive has the rhythm of footsteps. Two modes beating would give the level one too."""
+    sharp, smooth = _rhythm(drive), _rhythm(level)
+    every_other_step = sharp and smooth and abs(smooth / sharp - 2) < 0.25
+    return smooth if every_other_step else sharp
+
+
+def _rhythm(curve: Array) -> float | None:
+    pulses = curve / np.maximum(ndimage.gaussian_filter1d(curve, frames(0.6)), 0.2 * curve.max()) - 1
     pulses -= ndimage.gaussian_filter1d(pulses, frames(0.6))
     if pulses.std() < 0.08:
         return None

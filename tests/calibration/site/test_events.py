@@ -90,3 +90,13 @@ def test_random_vibration_has_no_heel_drops_and_no_rhythm(seed):
     events = [event for event in find_events(even_stretches(np.arange(24_000) / 200, shaking[None])) if event.counts]
     assert all(event.kind == "walk" for event in events)
     assert sum(event.pace_hz is not None for event in events) <= len(events) / 4
+
+
+def test_one_heavy_step_beside_the_phone_stays_part_of_its_walk():
+    sizes = [0.1, 0.15, 0.25, 1, 0.25, 0.15, 0.1]
+    pushes = [
+        Push(4 + 8 * walk + step / 1.5, 400 * size * np.hanning(25), 0.5, 0.5)
+        for walk in range(4)
+        for step, size in enumerate(sizes)
+    ]
+    assert kinds(logged(Floor(18, 0.04, 200, modes=ONE_MODE), pushes, np.random.default_rng(0))) == {"walk": 4}
