@@ -5,10 +5,12 @@ program; envelopes differ in detail between programs, hence 10 % on what is read
 2 % on the energy. Values on a given envelope must agree to their printed digits.
 """
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 
 import sample_data
 from apps.jobs.cyclic import evaluate_cyclic
@@ -92,7 +94,9 @@ def test_a_frame_that_never_yields(agrees, shared):
 def test_the_other_real_files(shared):
     folder = shared / "data" / "cyclic"
     screws = evaluate_cyclic(folder / "osb_screws.json")
-    assert (len(screws.evaluation.cycles), screws.warnings) == (50, ())  # Counted on a plot of its CUREE protocol.
+    inches = json.loads((folder / "osb_screws.json").read_text(encoding="utf-8"))["test"]["displacement"]
+    troughs, _ = find_peaks(-np.r_[inches, 0], height=0.01, distance=100)  # Each cycle has about 160 samples.
+    assert (len(screws.evaluation.cycles), screws.warnings) == (len(troughs), ())
     for name, kind in (("braced", "cyclic"), ("monotonic", "monotonic")):
         file = folder / f"timber_frame_{name}.csv"
         force = np.loadtxt(
