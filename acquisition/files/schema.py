@@ -1,6 +1,7 @@
 """TOML files that people write, checked against a pydantic schema, with errors in their own terms."""
 
 import difflib
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,7 +10,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from acquisition.files.access import PathLike
-from acquisition.files.text import read_text
+from acquisition.files.text import decode_text, looks_misdecoded, read_bytes, read_text
+from acquisition.units import find_unit
 from models.errors import TimberlabError
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -29,29 +31,89 @@ def read_small_text(path: PathLike) -> str:
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
+    data = read_bytes(path, MAX_DOCUMENT_BYTES)
+    text = decode_text(data, file=path)
     try:
-        return tomllib.loads(read_small_text(path))
+        document = _parse(text)
     except (ValueError, RecursionError) as error:
         remedy = "Numbers take a decimal point, text takes straight quotes, and Windows paths take / or 'single quotes'"
-        raise TimberlabError(f"This is not valid TOML: {error}", remedy, file=path) from error
+        number = re.search(r"at line (\d+)", str(error))
+        line = " in " + repr(text.split("\n")[int(number[1]) - 1].strip()[:70]) if number else ""
+        raise TimberlabError(f"This is not valid TOML: {error}{line}", remedy, file=path) from error
+    is_unicode = b"\0" in data or data.decode(errors="ignore").encode() == data
+    if not is_unicode and looks_misdecoded(repr(document)):
+        raise TimberlabError("The text is in a code page that is not recognised", "Save the file as UTF-8", file=path)
+    return document
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # What pasting from a web page or a manual brings along: no-break spaces and the fence of a code block.
+        return tomllib.loads(re.sub(r"(?m)^```\w*$", "", re.sub("[\xa0\u202f\u3000]", " ", text)))
 
 
 def load_toml(path: PathLike, schema: type[Model]) -> Model:
     return validate(read_toml(path), schema, Path(path))
 
 
-def validate(document: Any, schema: type[Model], file: Path | None = None) -> Model:
+def validate(document: Any, schema: type[Model], file: Path | None = None, *, respell: int = 3) -> Model:
+    """``respell`` is how often keywords may be put right: one that chooses a kind of table hides those inside it."""
     try:
-        return schema.model_validate(document)
+        model = schema.model_validate(document)
+        _refuse_truth_as_number(document, model)
+        return model
     except TimberlabError as error:
         raise (error.in_file(file) if file else error) from None
     except ValidationError as error:
+        if respell and (respelled := _respell_keywords(document, error.errors())) is not document:
+            return validate(respelled, schema, file, respell=respell - 1)
         # A misspelt key is also a missing one; the misspelling is the useful half.
         problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
         lines = [_describe(problem, schema) for problem in problems[:_PROBLEMS_SHOWN]]
         if len(problems) > _PROBLEMS_SHOWN:
             lines.append(f"and {len(problems) - _PROBLEMS_SHOWN} more")
         raise TimberlabError("; ".join(lines), file=file) from None
+
+
+def _refuse_truth_as_number(given: Any, taken: Any, key: str = "") -> None:
+    """pydantic would take ``span_m = true`` as one metre."""
+    if isinstance(given, bool) and type(taken) in (int, float):
+        raise TimberlabError(f"{key}: should be a number, not {str(given).lower()}")
+    if isinstance(given, dict) and isinstance(taken, BaseModel | dict):
+        fields = taken if isinstance(taken, dict) else vars(taken)
+        for name in given.keys() & fields.keys():
+            _refuse_truth_as_number(given[name], fields[name], name)
+    elif isinstance(given, list) and isinstance(taken, list | tuple):
+        for item, result in zip(given, taken, strict=False):
+            _refuse_truth_as_number(item, result, key)
+
+
+def _respell_keywords(document: Any, problems: list[ErrorDetails]) -> Any:
+    """The document with ``"Pivot"`` as ``"pivot"``, where a key takes one of a few words and the case alone is off."""
+    spellings = {}
+    for problem in problems:
+        context = problem.get("ctx", {})
+        if problem["type"] == "union_tag_invalid":
+            keys, given, known = [context["discriminator"].strip("'")], context["tag"], context["expected_tags"]
+        elif problem["type"] == "literal_error" and isinstance(problem["input"], str):
+            keys, given, known = list(problem["loc"]), problem["input"], context["expected"]
+        else:
+            continue
+        words = [word for word in re.findall("'([^']*)'", known) if word.casefold() == given.strip().casefold()]
+        # mN is not MN.
+        if len(words) == 1 and find_unit(given) == find_unit(words[0]):
+            spellings |= {(key, given): words[0] for key in keys}
+
+    def respell(node: Any, key: str) -> Any:
+        if isinstance(node, dict):
+            return {name: respell(child, name) for name, child in node.items()}
+        if isinstance(node, list):
+            return [respell(item, key) for item in node]
+        return spellings.get((key, node), node) if isinstance(node, str) else node
+
+    return respell(document, "") if spellings else document
 
 
 def _describe(problem: ErrorDetails, schema: type[BaseModel]) -> str:

@@ -47,13 +47,13 @@ def read_text(path: PathLike, encoding: str | None = None, *, limit: int = MAX_F
 
 def decode_text(data: bytes, encoding: str | None = None, *, file: PathLike | None = None) -> str:
     """The text, with ``\\n`` for every kind of line end."""
-    text = _decode_as(data, encoding, file) if encoding else _decode_unaided(data)
+    text = _decode_as(data, encoding, file) if encoding else None
     # A logger that loses power leaves NULs at the end, and DOS programs a Ctrl-Z.
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    probe = text[:_PROBE]
+    probe = (decode_head(data[:_PROBE]) if text is None else text[:_PROBE]).rstrip("\0")
     if len(_CONTROL.findall(probe)) > 2 + len(probe) // 20:
         remedy = "If it is text, give --encoding; otherwise export it as CSV"
         raise TimberlabError("This is not text, nor a binary format that timberlab knows", remedy, file=file)
+    text = (_decode_unaided(data) if text is None else text).lstrip("\ufeff").rstrip("\0\x1a")
     if "\r" in text:
         # Two carriage returns are what a CSV writer leaves on Windows when it translates line ends twice.
         text = text.replace("\r\r\n" if "\r\r\n" in probe else "\r\n", "\n").replace("\r", "\n")
@@ -84,8 +84,9 @@ def decode_head(head: bytes) -> str:
 
 
 def looks_misdecoded(text: str) -> bool:
-    """Western words have an accent here and there; another script read as cp1252 has nothing else."""
-    return re.search(r"[\xa1-\xff\ufffd]{4}", text) is not None
+    """Western words have an accent here and there; another script read as cp1252 has little else."""
+    runs = re.findall(r"[^\x00-\x7f]{4,}", text)
+    return any(len(re.findall(r"[\xa1-\xff\ufffd]", run)) >= 3 for run in runs)
 
 
 def _decode_as(data: bytes, encoding: str, file: PathLike | None) -> str:
@@ -117,6 +118,8 @@ def _decode_unaided(data: bytes) -> str:
             return data.decode("cp932")
         except UnicodeDecodeError:
             pass
-    # This reads cp1252, and also UTF-8 into which an old editor has put a letter of its own.
+    if data.decode("utf-8", errors="ignore").isascii():
+        return data.decode("cp1252", errors="replace")
+    # UTF-8 into which an old editor has put a letter of its own.
     text = data.decode("utf-8", errors="surrogateescape")
     return re.sub("[\udc80-\udcff]+", lambda stray: stray[0].translate(_STRAY_BYTES), text)

@@ -79,11 +79,10 @@ def _headline(result: Inspection, duration: float | None) -> str:
         return f"{channels} of {counted(max(channel.samples for channel in result.channels), 'sample')}, with no times."
     rates = sorted(channel.rate_hz for channel in result.channels if channel.rate_hz)
     span = " to ".join(dict.fromkeys(number(rate) for rate in rates[:1] + rates[-1:]))
-    lost = (
-        f"{counted(len(result.gaps), 'gap')}, the longest {number(max(g.duration_s for g in result.gaps), 3)} s"
-        if result.gaps
-        else "no gaps"
-    )
+    lost = "no gaps"
+    if result.gaps:
+        longest = number(max(gap.duration_s for gap in result.gaps), 3)
+        lost = f"1 gap of {longest} s" if len(result.gaps) == 1 else f"{len(result.gaps):,} gaps of up to {longest} s"
     return f"{channels} over {number(duration)} s{f' at {span} Hz' if rates else ''}, with {lost}."
 
 

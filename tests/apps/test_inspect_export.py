@@ -133,6 +133,13 @@ def test_an_export_of_format_version_1_opens_whole():
     assert (recording.gaps[0].cause, recording.marks[0].text) == ("not stored in the file", "crack")
 
 
+def test_a_fitted_model_is_exported_for_another_program(timberlab, tmp_path):
+    model = Path(__file__).parents[1] / "formats/fitted-model-v1.json"
+    assert timberlab("export", model, "--for", "toml", "--to", tmp_path / "law.toml").code == 0
+    assert "law =" in (tmp_path / "law.toml").read_text(encoding="utf-8")
+    assert "fitted model saved by timberlab" in timberlab("inspect", model).error
+
+
 def test_export_refusals_lose_nothing(timberlab, table, tmp_path):
     before = table.read_bytes()
     (taken := tmp_path / "taken.csv").write_text("mine", encoding="utf-8")
