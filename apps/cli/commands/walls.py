@@ -1,6 +1,8 @@
 """The commands for earthquake records, sheathed walls and seismic design."""
 
+import inspect
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,6 +12,12 @@ from apps.cli.tree import ForceOverwrite, app, number_list, progress_bar, report
 
 if TYPE_CHECKING:
     from apps.reports.document import Report
+
+DESIGNS = {
+    "light-frame": ("apps.jobs.design:design_building", "apps.reports.design:design_report"),
+    "clt": ("apps.jobs.clt_design:design_clt", "apps.reports.clt_design:clt_design_report"),
+}
+"""For each ``system`` of a design file, its job and its report."""
 
 
 @app.command("spectrum")
@@ -87,14 +95,19 @@ def wall(
 def design(
     file: Annotated[Path, typer.Argument(metavar="DESIGN.toml", help="Storeys, wall positions and the spectrum.")],
     q: Annotated[float | None, typer.Option("--q", help="The behaviour factor, in place of the file's.")] = None,
-    nail_ductility: Annotated[int | None, typer.Option(help="4, 6 or 8, in place of the file's.")] = None,
+    nail_ductility: Annotated[int | None, typer.Option(help="Light frames: 4, 6 or 8, in place of the file's.")] = None,
     save: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the building file, for `ida`.")] = None,
     force_overwrite: ForceOverwrite = False,
 ) -> "Report":
-    """Choose a light-frame building's walls and anchors for an earthquake."""
-    from apps.jobs.design import design_building
-    from apps.reports.design import design_report
+    """Design a building for an earthquake, by the rules of its file's system."""
+    from acquisition.files.schema import read_toml
+    from models.errors import TimberlabError
 
-    return design_report(
-        design_building(file, q=q, nail_ductility=nail_ductility, save=save, overwrite=force_overwrite)
-    )
+    system = read_toml(file).get("system", "light-frame")
+    if not isinstance(system, str) or system not in DESIGNS:
+        raise TimberlabError(f"The system is {system!r:.60}", f"Give one of {', '.join(DESIGNS)}", file=file)
+    job, report = map(resolve_name, DESIGNS[system])
+    given = {name: value for name, value in {"q": q, "nail_ductility": nail_ductility}.items() if value is not None}
+    for name in given.keys() - inspect.signature(job).parameters.keys():
+        raise TimberlabError(f"--{name.replace('_', '-')} has no meaning for a {system} building", "Leave it out")
+    return report(job(file, **given, save=save, overwrite=force_overwrite))
