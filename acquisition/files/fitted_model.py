@@ -17,6 +17,10 @@ from models.hysteresis.law import Law
 
 KIND, FORMAT_VERSION = "fitted-model", 1
 MAX_COUNT = 100_000
+POOR_FIT = 0.10
+"""The force error, over the peak force, above which the law does not describe the test."""
+ULTIMATE_FACTOR = 1.4
+"""By how much the law's ultimate displacement may differ from the test's without a warning."""
 
 SpecimenKind = Literal["nail", "connector", "wall"]
 Status = Literal["fitted", "undetermined", "on bound", "fixed", "assumed", "by hand"]
@@ -40,6 +44,8 @@ class Reach(Strict):
     displacement_mm: float
     """With its sign."""
     softening: Literal["measured", "assumed", "none"]
+    ultimate_displacement_mm: float | None = None
+    """Where the test's first cycles had fallen to 80 % of their peak, with its sign; None if they never did."""
 
 
 class Tested(Strict):
@@ -95,10 +101,21 @@ class FittedModel(Strict):
             notes.append(f"was computed from {self.computed_from}, not tested.")
         sides = (self.tested.positive, self.tested.negative)
         for softening, beyond in (("assumed", "its softening is assumed"), ("none", "the law never loses strength")):
-            if reached := [f"{side.displacement_mm:+.3g}" for side in sides if side.softening == softening]:
+            if reached := [
+                f"{side.displacement_mm:+.3g}" for side in sides if side.softening == softening and side.displacement_mm
+            ]:
                 notes.append(
                     f"is known up to {' and '.join(reached)} mm; beyond that {beyond}, which affects a collapse."
                 )
+        for side, sign in zip(sides, (1, -1), strict=True):
+            tested, own = side.ultimate_displacement_mm, sign * self.law.ultimate_displacement(sign) * 1e3
+            if tested and side.softening == "measured" and not 1 / ULTIMATE_FACTOR < own / tested < ULTIMATE_FACTOR:
+                notes.append(
+                    f"has lost a fifth of its strength at {own:+.3g} mm, and the test's first cycles at "
+                    f"{tested:+.3g} mm. A collapse by wall failure moves with it."
+                )
+        if self.quality.force_rmse_ratio > POOR_FIT:
+            notes.append(f"fits poorly: its force error is {self.quality.force_rmse_ratio * 100:.0f} % of the peak.")
         return notes
 
     def plausible_laws(self, count: int, seed: int = 0) -> list[Law]:

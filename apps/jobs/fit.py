@@ -89,7 +89,11 @@ class FitResult:
                 value=each.value / factor, low=low, high=high, status=each.status
             )
         tested = {
-            side.name: saved.Reach(displacement_mm=side.sign * side.reach * 1e3, softening=side.softening)
+            side.name: saved.Reach(
+                displacement_mm=side.sign * side.reach * 1e3,
+                softening=side.softening,
+                ultimate_displacement_mm=(ultimate := side.ultimate_displacement[0]) and side.sign * ultimate * 1e3,
+            )
             for side in self.sides
         }
         return saved.FittedModel(

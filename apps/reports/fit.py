@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from acquisition.files.fitted_model import POOR_FIT
 from acquisition.files.law_keys import unit_of
 from apps.jobs.fit import FitResult
 from apps.reports.document import Figure, Report, Series, Table, Tone, number
-from calibration.hysteresis.checks import POOR_FIT
 from calibration.hysteresis.outline import ZERO_STRENGTH_REACH
 from models.arrays import Array
 
@@ -91,8 +91,8 @@ def _facts(result: FitResult, title: str) -> list[tuple[str, str]]:
         specimen.kind or "kind not stated",
         specimen.length_m and f"{specimen.length_m:g} m long",
         specimen.height_m and f"{specimen.height_m:g} m high",
-        specimen.connectors and f"{specimen.connectors} connectors",
-        specimen.fasteners and f"{specimen.fasteners} fasteners",
+        specimen.connectors and f"{specimen.connectors} connector" + "s" * (specimen.connectors > 1),
+        specimen.fasteners and f"{specimen.fasteners} fastener" + "s" * (specimen.fasteners > 1),
     ]
     low, high = (number(float(end) * 1e3) for end in (fit.history.displacement.min(), fit.history.displacement.max()))
     facts = [

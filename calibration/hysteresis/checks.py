@@ -6,14 +6,12 @@ from typing import Literal
 
 import numpy as np
 
+from acquisition.files.fitted_model import POOR_FIT, ULTIMATE_FACTOR
 from calibration.hysteresis.fit import LawFit
 from calibration.hysteresis.outline import VISIBLE_LOSS, reach_of, tested_stiffness
 from models.hysteresis.bilinearisation import ultimate_point
 
-POOR_FIT = 0.10
-"""The force error, over the peak force, above which the law does not describe the test."""
-
-_ENERGY_TOLERANCE, _STRENGTH_TOLERANCE, _STIFFNESS_FACTOR, _ULTIMATE_FACTOR = 0.10, 0.15, 1.4, 1.4
+_ENERGY_TOLERANCE, _STRENGTH_TOLERANCE, _STIFFNESS_FACTOR, _STIFF_START = 0.10, 0.15, 1.4, 2.5
 
 
 @dataclass(frozen=True)
@@ -97,6 +95,11 @@ def _side_warnings(fit: LawFit, side: SideCheck) -> list[str]:
         )
     if not 1 / _STIFFNESS_FACTOR < secant / tested_secant < _STIFFNESS_FACTOR:
         found.append(f"{where} the law is {secant / tested_secant:.2g} times as stiff as the test at 40 % of its peak.")
+    if (start := fit.law.stiffness(side.sign) / tested_secant) > _STIFF_START:
+        found.append(
+            f"{where} the law starts {start:.2g} times as stiff as the test's secant at 40 % of its peak, which "
+            "shortens a building's initial period. A --bound on the initial stiffness limits that."
+        )
     if math.isinf(ultimate):
         envelope = fit.envelopes[side.sign]
         if envelope.force[-1] < (1 - VISIBLE_LOSS) * envelope.peak_force:
@@ -106,7 +109,7 @@ def _side_warnings(fit: LawFit, side: SideCheck) -> list[str]:
             f"{where} the test ended at {side.reach * 1e3:.3g} mm without losing a fifth of its strength. That the "
             f"law has lost it at {ultimate * 1e3:.3g} mm is assumed, not measured."
         )
-    elif not 1 / _ULTIMATE_FACTOR < ultimate / tested_ultimate < _ULTIMATE_FACTOR:
+    elif not 1 / ULTIMATE_FACTOR < ultimate / tested_ultimate < ULTIMATE_FACTOR:
         found.append(
             f"{where} the law has lost a fifth of its strength at {ultimate * 1e3:.3g} mm, and the test's first "
             f"cycles at {tested_ultimate * 1e3:.3g} mm. A collapse by wall failure moves with it."

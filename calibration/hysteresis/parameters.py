@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from acquisition.files.law_keys import unit_of
+from calibration.cyclic.reversals import Indices
 from models.arrays import Array
 from models.errors import TimberlabError
 from models.hysteresis.law import Law
@@ -67,11 +68,11 @@ class Family:
         return {parameter.name: parameter.start for parameter in self.parameters}
 
     @cached_property
-    def _box(self) -> tuple[Array, Array, Array, Array, list[str]]:
+    def _box(self) -> tuple[Array, Array, Indices, Indices, list[str]]:
         low = np.array([each.on_scale(each.low) for each in self.free])
         high = np.array([each.on_scale(each.high) for each in self.free])
         log, saturating = (np.flatnonzero([p.scale == kind for p in self.free]) for kind in ("log", "saturating"))
-        return low, high - low, log, saturating, [each.name for each in self.free]  # type: ignore[return-value]
+        return low, high - low, log, saturating, [each.name for each in self.free]
 
     def values_at(self, point: Array) -> Values:
         """All values, with the free ones taken from a point of the unit box."""

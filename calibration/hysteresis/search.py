@@ -138,18 +138,18 @@ def _polish(point: Array, family: Family, misfit: Misfit) -> Array:
     parameters = lmfit.Parameters()
     for parameter, value in zip(family.free, np.clip(point, _INSIDE, 1 - _INSIDE), strict=True):
         parameters.add(parameter.name, 1 + value, min=1, max=2)
-    best = [_cost(point, family, misfit), point]
+    least, best = _cost(point, family, misfit), point
 
     def residuals(trial: lmfit.Parameters) -> Array:
+        nonlocal least, best
         at = np.array([each.value for each in trial.values()]) - 1
         found = residuals_at(at, family, misfit)
-        if found @ found < best[0]:  # lmfit keeps the last trial, not the best, when it runs out of evaluations.
-            best[:] = found @ found, at
+        if found @ found < least:  # lmfit keeps the last trial, not the best, when it runs out of evaluations.
+            least, best = float(found @ found), at
         return found
 
     with np.errstate(invalid="ignore", divide="ignore"):  # In its own error bars, which assume independent residuals.
         limit = _POLISH_STEPS * (len(point) + 1)
         lmfit.minimize(residuals, parameters, "least_squares", max_nfev=limit, diff_step=DIFFERENCE_STEP / 5, ftol=1e-5)
-    found = np.asarray(best[1])
-    returned = np.where(np.minimum(found, 1 - found) < 1.5 * _INSIDE, np.round(found), found)
-    return returned if _cost(returned, family, misfit) <= best[0] else found
+    on_bounds = np.where(np.minimum(best, 1 - best) < 1.5 * _INSIDE, np.round(best), best)
+    return on_bounds if _cost(on_bounds, family, misfit) <= least else best

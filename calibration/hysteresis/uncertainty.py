@@ -7,7 +7,6 @@ random process with the residuals' own autocorrelation, and with a size that cha
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.special import stdtrit
 
 from calibration.hysteresis.misfit import Misfit
@@ -44,7 +43,9 @@ def scatter_of(point: Array, family: Family, misfit: Misfit) -> Scatter:
         jacobian[index] = misfit.residuals(change / (up - down)[index])
     curvature = jacobian @ jacobian.T
 
-    local_size = np.sqrt(np.maximum(uniform_filter1d(errors**2, max(len(errors) // 5, 20), mode="reflect"), 1e-30))
+    span = max(len(errors) // 10, 10)
+    squares = np.convolve(np.pad(errors**2, span, "symmetric"), np.full(2 * span + 1, 1 / (2 * span + 1)), "valid")
+    local_size = np.sqrt(np.maximum(squares, 1e-30))
     spectrum, correlated = _spectrum(errors / local_size)
     pulls = np.fft.fft(np.array([misfit.pulls(row) for row in jacobian]) * local_size, len(spectrum))
     independent = len(errors) / correlated

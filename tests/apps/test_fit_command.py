@@ -52,6 +52,7 @@ def test_a_published_backbone_takes_its_published_pivots(timberlab, tmp_path):
     assert result["positive"]["peak_force_kN"]["model"] == pytest.approx(140, rel=0.02)
     assert (result["specimen"]["kind"], result["positive"]["softening"]) == ("wall", "assumed")
     assert any("holds no cycles" in text for text in result["warnings"])
+    assert any("initial period" in text for text in result["warnings"])  # Its first 10 kN take only 0.26 mm.
     assert (tmp_path / "loops.png").is_file()
 
 

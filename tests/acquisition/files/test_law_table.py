@@ -108,3 +108,11 @@ def test_a_size_that_nobody_stated_is_not_invented(model):
 def test_a_connector_is_refused_in_the_place_of_a_wall(model):
     with pytest.raises(TimberlabError, match="model of a connector, and a wall is needed"):
         model({"kind": "connector"}, "wall", length_m=2)
+
+
+def test_a_structure_is_told_when_the_law_fails_far_from_where_the_test_did():
+    model = load_model(VERSION_1)
+    assert model.cautions() == []
+    later = model.tested.positive.model_copy(update={"ultimate_displacement_mm": 400.0})
+    changed = model.model_copy(update={"tested": model.tested.model_copy(update={"positive": later})})
+    assert "first cycles at +400 mm" in changed.cautions()[0]

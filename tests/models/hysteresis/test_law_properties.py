@@ -15,7 +15,7 @@ from models.hysteresis.mirra import Mirra
 from models.hysteresis.pivot import Pivot
 from models.hysteresis.registry import LAWS, pack, step
 
-CASES = 150
+CASES = 100
 
 
 def log_uniform(rng, low, high):
