@@ -13,6 +13,9 @@ from models.floors import grid, study
 from models.floors.walking import PACES_HZ, Load
 
 MAX_CANDIDATES = 5_000_000
+MAX_WALKERS = 600
+"""On one floor, at all paces together."""
+MAX_DAMPING_RATIOS = 20
 
 Value = TypeVar("Value")
 
@@ -50,13 +53,15 @@ class Walking(Strict):
     load: Load = "stochastic"
     paces_hz: Values[Annotated[float, Field(ge=PACES_HZ[0], le=PACES_HZ[1])]] = (1.5, 2.0)
     damping_ratios: Values[keys.Damping] = (0.01, 0.02, 0.04)
-    walkers: int = Field(default=5, ge=1, le=1000)
+    walkers: int = Field(default=5, ge=1)
     seed: int = Field(default=1, ge=0)
 
     @model_validator(mode="after")
     def _few_enough(self) -> Self:
-        if len(self.paces_hz) * self.walkers > 2000 or len(self.damping_ratios) > 20:
-            raise ValueError("the limits are 2000 walkers at all paces together, and 20 damping ratios")
+        if len(self.paces_hz) * self.walkers > MAX_WALKERS or len(self.damping_ratios) > MAX_DAMPING_RATIOS:
+            raise ValueError(
+                f"the limits are {MAX_WALKERS} walkers at all paces, and {MAX_DAMPING_RATIOS} damping ratios"
+            )
         return self
 
     def walking(self) -> study.Walking:

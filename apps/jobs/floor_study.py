@@ -20,7 +20,7 @@ from models.errors import TimberlabError
 from models.floors.footfalls import polynomial_footfall
 from models.floors.grid import Candidate, candidates
 from models.floors.study import DoseTable, LeastMass, Walking, least_masses, mean_doses, walk_floors
-from models.floors.walking import pace_warning
+from models.floors.walking import highest_frequency, pace_warning
 from models.parallel import Progress, fan_out
 
 MAX_FLOORS = 300_000
@@ -117,8 +117,19 @@ def study_floors(
         journal=store.path if store else None,
         resumed_floors=resumed,
         inputs=(source,),
-        warnings=tuple(text for pace in walking.paces_hz if (text := pace_warning(walking.load, pace))),
+        warnings=_warnings(walking, table[:, 0]),
     )
+
+
+def _warnings(walking: Walking, frequencies_hz: Array) -> tuple[str, ...]:
+    warnings = [text for pace in walking.paces_hz if (text := pace_warning(walking.load, pace))]
+    top_hz = highest_frequency(walking.load, max(walking.paces_hz))
+    if stiffer := int(np.sum(frequencies_hz > top_hz)):
+        warnings.append(
+            f"The {walking.load} load describes walking from 0 to {top_hz:.0f} Hz, and gives too little on floors "
+            f"with a higher first frequency: {stiffer:,} of these {len(frequencies_hz):,}."
+        )
+    return tuple(warnings)
 
 
 def _kept_floors(file: GridFile, walking: Walking) -> tuple[Candidate, ...]:

@@ -50,6 +50,8 @@ def floor_study_report(result: FloorStudy) -> Report:
             *MODEL_LIMITS,
             "The limits of 0.2 and 0.4 m/s^1.75 are applied to one walk, as Mazelli (2025) does. The standards mean "
             "them for a whole day's dose, which is stricter.",
+            "On the grid of Mazelli (2025) this study gives VDVs 13 to 40 % below the published ones, and mostly lower "
+            "minimum masses. For design, use the published masses, as `floor design` does.",
             "A minimum mass holds for floors like those of the grid, and is rough where few of them are that heavy.",
         ],
     )

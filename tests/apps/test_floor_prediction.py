@@ -242,6 +242,11 @@ def test_study_on_a_cluster(tmp_path):
     assert remote.doses == pytest.approx(study_floors(path).doses, rel=1e-5)
 
 
+def test_a_study_warns_of_floors_that_its_load_does_not_reach(tmp_path):
+    path = written(tmp_path, "grid-small", spans_m=[2.5], screeds_mm=[0], selection=None, walking={"walkers": 1})
+    assert "0 to 15 Hz" in study_floors(path).warnings[0]
+
+
 def test_study_command(timberlab, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = timberlab("floor", "study", SAMPLES / "grid-small.toml", "--out", "out", "--json").json
@@ -268,7 +273,7 @@ def test_study_command(timberlab, tmp_path, monkeypatch):
         ({"selection": {"utilisation": [0.0, 0.001]}}, "No floor"),
         ({"walking": {"load": "polynomial", "paces_hz": [1.0]}}, "diverges"),
         ({"spans_m": np.linspace(3, 5, 1000).tolist(), "boards_mm": list(range(20, 120))}, "5,000,000"),
-        ({"spans_m": np.linspace(3, 5, 200).tolist(), "selection": None, "walking": {"walkers": 1000}}, "50,000,000"),
+        ({"spans_m": np.linspace(3, 5, 500).tolist(), "selection": None, "walking": {"walkers": 300}}, "50,000,000"),
     ],
 )
 def test_a_bad_grid_is_refused(timberlab, tmp_path, changes, message):

@@ -51,6 +51,8 @@ def test_simple_and_continuous_spans(worst, agrees):
     worst("Frequency of a simple span (Hz)", simple, "table 2.10", abs=0.005)
     found = [transmission(4.5, ei[0], mass, two_spans(), 1).frequencies_hz for ei, mass in ((CLT, 280), (JOISTS, 190))]
     worst("First frequency of two spans (Hz)", [(found[0][0], 7.06), (found[1][0], 16.00)], "table 2.10", abs=0.005)
+    root = np.pi * np.sqrt(found[0][0] / ec5_2019.beam_frequency(4.5, CLT[0], 280))
+    worst("First root β·L of two spans", [(root, 3.3785)], "table 2.10", abs=5e-5)
     # The printed second frequencies reuse the first root. The second root of the frequency equation is βL = 4.550.
     for hz, exact in zip(found, (12.80, 29.03), strict=True):
         agrees("Second frequency of two spans (Hz)", ours=hz[1], reference=exact, source="Frequency equation", abs=0.01)
@@ -73,6 +75,8 @@ def test_equivalent_oscillator(worst):
     worst("Its frequency with half the strip's mass (Hz)", [(oscillator_hz, 13.74)], "section 6.1.1", abs=0.005)
     clt = transmission(4.5, CLT[0], 280, Supports(), 2.08).fields[0]
     worst("K_eq of the CLT floor (N/m)", [(clt.stiffness, 1.900e6)], "section 6.1.1, corrected", abs=500)
+    oscillator_hz = np.sqrt(clt.stiffness / 1310) / (2 * np.pi)
+    worst("Its frequency with 1310 kg (Hz)", [(oscillator_hz, 6.06)], "section 6.1.1, corrected", abs=0.005)
     rows = [(8.14, 2.742e6, 1047.1), (13.85, 3.026e6, 399.4), (6.1, 2.028e6, 1380.8), (6.7, 2.169e6, 1224.0)]
     worst("Modal mass (kg)", [(modal_mass(k, hz), mass) for hz, k, mass in rows], "tables 6.3 and 6.7", rel=0.0015)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import Array
+from models.floors.metrics import BASE_RMS
 from models.floors.oscillators import (
     Oscillators,
     build_up,
@@ -56,7 +57,7 @@ class FieldResponse:
 
     @property
     def response_factor(self) -> float:
-        return max(self.acceleration_90 / ec5_2019.BASE_ACCELERATION, self.velocity_90 / ec5_2019.BASE_VELOCITY)
+        return max(self.acceleration_90 / BASE_RMS, self.velocity_90 / ec5_2019.BASE_VELOCITY)
 
     @property
     def level(self) -> str:

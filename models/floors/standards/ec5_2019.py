@@ -11,14 +11,15 @@ import numpy as np
 
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
+from models.floors.metrics import BASE_RMS
 from models.floors.oscillators import effective_impulse
 from models.floors.standards.case import LEVELS, POINT_LOAD_N, Assessment, Case, Criterion, best_grade
 
 KEY, TITLE = "ec5_2019", "Eurocode 5, draft of October 2019"
 USUAL_LEVELS = {"multi-family": "IV", "single-family": "V", "office": "III"}
 
-BASE_ACCELERATION, BASE_VELOCITY = 0.005, 0.0001
-"""The RMS values of a response factor of 1."""
+BASE_VELOCITY = 0.0001
+"""The RMS velocity of a response factor of 1, m/s."""
 LOWEST_HZ = 4.5
 VELOCITY_BELOW_HZ, VELOCITY_BELOW_DAMPING = 65.0, 0.11
 """Where the velocity formula turns negative."""
@@ -170,7 +171,7 @@ def assess(case: Case, level: str | None = None) -> Assessment:
         return Assessment(KEY, TITLE, reason=reason)
     found, deflection = response(case), case_deflection(case)
     if found.frequency_hz < _RESONANT_BELOW_HZ:
-        name, factor = "Response factor, acceleration", found.acceleration / BASE_ACCELERATION
+        name, factor = "Response factor, acceleration", found.acceleration / BASE_RMS
     else:
         name, factor = "Response factor, velocity", found.velocity / BASE_VELOCITY
     levels = {

@@ -1,5 +1,6 @@
 """prEN 1995-1-1:2023, section 9.3: the formulas that the 2025 edition kept, with other levels, modal mass and η."""
 
+from models.floors.metrics import BASE_RMS
 from models.floors.standards import ec5_2019, ec5_2025
 from models.floors.standards.case import LEVELS, Assessment, Case, Criterion, best_grade
 
@@ -21,7 +22,7 @@ def assess(case: Case, level: str | None = None, *, stiffener: float = 0.0) -> A
             Criterion("Response factor, velocity", found.velocity / ec5_2019.BASE_VELOCITY, factor, ""),
         ]
         if found.frequency_hz < ec5_2025.limiting_frequency(found.pace_hz, case.use, grade):
-            resonant = found.acceleration / ec5_2019.BASE_ACCELERATION
+            resonant = found.acceleration / BASE_RMS
             criteria.append(Criterion("Response factor, acceleration", resonant, factor, ""))
         levels[grade] = tuple(criteria)
     level = level or ec5_2019.USUAL_LEVELS[case.use]
