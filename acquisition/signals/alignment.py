@@ -53,8 +53,8 @@ def align(first: Stretch, second: Stretch) -> Clock | None:
     top_hz = min(_BAND_HZ[1], 0.35 * rate_hz)
     one, two = (_prepared(stretch, top_hz) for stretch in (first, second))
     fine_hz = 20 * top_hz
-    signals = [s.at(np.arange(s.start_s, s.end_s - 1 / s.rate_hz, 1 / fine_hz))[0] for s in (one, two)]
-    lines = [_line(*signals, round(lag_s * fine_hz), fine_hz) for lag_s in _rough_lags(one, two)]
+    fine_one, fine_two = (s.at(np.arange(s.start_s, s.end_s - 1 / s.rate_hz, 1 / fine_hz))[0] for s in (one, two))
+    lines = [_line(fine_one, fine_two, round(lag_s * fine_hz), fine_hz) for lag_s in _rough_lags(one, two)]
     best = max((line for line in lines if line), key=lambda line: abs(line.correlation), default=None)
     if best is None or abs(best.correlation) < LEAST_CORRELATION:
         return None
@@ -135,7 +135,9 @@ def _along_lines(matches: Array, times: Array, swing: int) -> tuple[int, np.ndar
     best, found = -1.0, (1, np.zeros(len(times), dtype=int))
     for end_shift in range(-swing, swing + 1, 2):
         shifts = np.rint(end_shift * times / max(span, 1)).astype(int)
-        total = sum(row[swing + shift : swing + shift + count] for row, shift in zip(padded, shifts, strict=True))
+        total = np.zeros(count)
+        for row, shift in zip(padded, shifts, strict=True):
+            total += row[swing + shift : swing + shift + count]
         place = int(np.argmax(np.abs(total)))
         if abs(total[place]) > best:
             best, found = abs(total[place]), (1 if total[place] > 0 else -1, place + shifts)

@@ -40,7 +40,7 @@ def upright(phone: PhoneRecording, interpolation: Interpolation = "spline") -> U
     try:
         stretches = even_stretches(phone.times, phone.acceleration.T, phone.gaps, interpolation)
     except TimberlabError as error:
-        raise error.in_file(phone.path) from None
+        raise TimberlabError(error.cause, error.remedy, file=phone.path) from None
     direction, words = _vertical(phone)
     turned = []
     for stretch in stretches:

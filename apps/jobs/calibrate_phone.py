@@ -89,7 +89,7 @@ def calibrate_phone(
     except TimberlabError as error:
         raise error.in_file(files[0]) from None
     if not any(fits.values()) and gain is None:
-        cause = f"There are only {_counts(pairs)}, and a fit needs at least {MIN_EVENTS} of one kind"
+        cause = f"There are {_counts(pairs)}, and a fit needs at least {MIN_EVENTS} of one kind"
         raise TimberlabError(cause, "Record about 40 walks and 12 heel drops", file=files[0])
     profile = _profile(phone, fits, recordings, gain)
     warnings += _of_fits(pairs, fits)

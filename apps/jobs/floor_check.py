@@ -53,6 +53,11 @@ class FloorCheck:
     def damping_ratio(self) -> float | None:
         return self.resonance.damping_ratio if self.resonance else None
 
+    @property
+    def within_continuous_limit(self) -> bool:
+        """Whether the whole record, uncorrected, meets ISO 10137's limit for vibration that never stops."""
+        return self.whole_record.response_factor <= self.use.continuous_factor
+
     def of_kind(self, kind: str) -> list[MeasuredEvent]:
         """The events of one kind: ``walk``, ``heel_drop`` or ``marker``."""
         return [event for event in self.events if event.event.kind == kind]

@@ -161,7 +161,11 @@ def _read(
 ) -> _Read:
     forces = channels_of(recording, "force")
     if not choices and force is None and not forces and _is_one_sensor(recording):
-        phone = accelerometer_of(recording, unit=unit)
+        try:
+            phone = accelerometer_of(recording, unit=unit)
+        except TimberlabError as error:
+            remedy = error.remedy.replace("--channel ", "--channels ")
+            raise TimberlabError(error.cause, remedy, file=error.file, place=error.place) from None
         warnings = [*phone.warnings, *(["The sensor clipped."] if clipped_times(phone).size else [])]
         return _Read(upright(phone).stretches, ("vertical",), "horizontal" if len(phone.axes) > 1 else "", warnings)
     sensors, warnings = _sensors(recording, choices, unit)

@@ -154,7 +154,7 @@ def _alignment_blocks(result: PhoneCalibration) -> list[Figure | Table]:
 def _pairs_table(result: PhoneCalibration) -> Table:
     """Headed so that the file can be edited and given to the command again."""
     columns = ["place", "activity", *(f"{side}_{metric}" for side in ("phone", "reference") for metric in METRICS)]
-    rows = [[pair.place, pair.activity, *pair.phone, *pair.reference] for pair in result.pairs]
+    rows: list[list[Any]] = [[pair.place, pair.activity, *pair.phone, *pair.reference] for pair in result.pairs]
     return Table("pairs", "The paired values", columns, rows, shown_in="csv")
 
 

@@ -73,7 +73,12 @@ def _tone(check: FloorCheck) -> Tone:
 def _headline(check: FloorCheck) -> str:
     verdict = check.verdict
     if verdict.comfort is None:
-        return f"No verdict on comfort, because {verdict.doubts[0].summary}. {verdict.doubts[0].advice}"
+        doubt = verdict.doubts[0]
+        text = f"No verdict on comfort, because {doubt.summary}. {doubt.advice}"
+        if doubt.code == "no_footfalls" and check.resonance and check.resonance.evidence == "steady vibration":
+            side = "within" if check.within_continuous_limit else "over"
+            text += f" The tone itself is {side} the limit for continuous vibration in {check.use.description}."
+        return text
     text = comfort_sentence(verdict.comfort)
     if verdict.borderline:
         text += " This is a close call: within the uncertainty of the phone's correction it could go either way."
@@ -168,7 +173,7 @@ def _event_tables(check: FloorCheck) -> list[Table]:
 
 
 def _whole_record_table(check: FloorCheck) -> Table:
-    rows = [
+    rows: list[list[Any]] = [
         [s.name, s.recording.duration_s, s.recording.rate_hz, s.noise_rms, *_values(s.whole_record)[:4]]
         for s in check.surveys
     ]
@@ -234,7 +239,11 @@ def _file_data(survey: Survey) -> dict[str, Any]:
 
 def _data(check: FloorCheck) -> dict[str, Any]:
     verdict, resonance, profile = check.verdict, check.resonance, check.correction.profile
-    judged: dict[str, Any] = {"use": check.use.name, "passes": None}
+    judged: dict[str, Any] = {
+        "use": check.use.name,
+        "passes": None,
+        "whole_record_within_continuous_limit": check.within_continuous_limit,
+    }
     if verdict.comfort and verdict.band:
         judged = comfort_data(verdict.comfort) | {"crossings_assumed": check.crossings_assumed}
         judged["one_walk_vdv_band"] = [one.walk_vdv for one in verdict.band]

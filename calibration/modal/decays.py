@@ -31,8 +31,9 @@ def decay_after_impact(stretch: Stretch, free_s: tuple[float, float]) -> Stretch
 def decay_from_peak(piece: Stretch) -> Stretch:
     """All that follows the largest swing of an unbroken piece."""
     size = np.linalg.norm(piece.values - np.median(piece.values, axis=1, keepdims=True), axis=0)
-    last_top = min(int(np.flatnonzero(size >= 0.95 * size.max())[-1]), len(size) - 2)
-    return piece.cut(piece.start_s + last_top / piece.rate_hz)[0]
+    last_top = int(np.flatnonzero(size >= 0.95 * size.max())[-1])
+    contact = min(round(_CONTACT_S * piece.rate_hz), len(size) // 200)
+    return piece.cut(piece.start_s + min(last_top + contact, len(size) - 2) / piece.rate_hz)[0]
 
 
 def is_one_decay(piece: Stretch) -> bool:
@@ -63,8 +64,9 @@ def identify_decays(decays: Sequence[Stretch], band_hz: tuple[float, float], met
     repeats = values.shape[2]
     if len(power) < 48:
         return Identified(method, (), fine_hz[band], power, repeats)
-    # Noise alone reaches about twenty times its lower quartile in one spectrum, and less in an average.
-    peaks = clear_peaks(fine_hz[band], power, 1.6, above=(3 + 25 / repeats) * float(np.percentile(power, 25)))
+    # The highest of n lines of noise is near ln n times their mean, which is 3.5 times their lower quartile.
+    chance = 3 + 3.5 * (math.log(len(power)) + 4) / repeats
+    peaks = clear_peaks(fine_hz[band], power, 1.6, above=chance * float(np.percentile(power, 25)))
     window_hz = _WINDOW_DECAY * rate_hz / length / (2 * math.pi)
     spectra = Spectra(fft.rfftfreq(length, 1 / rate_hz)[1:], fft.rfft(values, axis=0)[1:], window_hz)
     modes = [mode for mode in fit_modes(spectra, peaks, repeats=True) if band_hz[0] <= mode.frequency_hz <= band_hz[1]]

@@ -98,7 +98,7 @@ def _solve(frequency: Array, values: Complex, poles: Sequence[complex]) -> tuple
     line = (frequency - frequency.mean()) / np.ptp(frequency)
     basis = np.column_stack([*(1 / (1j * frequency - pole) for pole in poles), np.ones_like(line), line])
     flat = values.reshape(len(frequency), -1)
-    residues = np.linalg.lstsq(basis, flat)[0]
+    residues = np.asarray(np.linalg.lstsq(basis, flat)[0], dtype=np.complex128)
     return residues, flat - basis @ residues
 
 

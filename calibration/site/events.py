@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from acquisition.signals.filters import FRAME_HZ, segment_spectra
+from acquisition.signals.filters import FRAME_HZ, band_pass, segment_spectra
 from acquisition.signals.resampling import Stretch, runs
 from calibration.site.activity import HIGH_HZ, Activity, activity
 from calibration.site.footfalls import Span, find_humps, find_impacts, frames, pace, single_walks, with_tails_joined
@@ -153,7 +153,8 @@ def _unless_foreign(event: Event, found: Activity, span: slice) -> Event:
     if sideways > np.mean(np.square(level)):
         return event.left_out("other", "more sideways than vertical")
     whole = event.stretch.values[0, event.stretch.span(event.start_s, event.end_s)]
-    if whole.size and whole.std() > max(_BOUNCING, 2.5 * np.sqrt(np.mean(np.square(level)))):
+    bouncing = max(_BOUNCING, 2.5 * np.sqrt(np.mean(np.square(level))))
+    if whole.size and whole.std() > bouncing and band_pass(whole, event.stretch.rate_hz, high_hz=3).std() > bouncing:
         return event.left_out("handling", "slow bouncing, as in a hand or a pocket")
     low, high = np.percentile(found.level[max(0, span.start - frames(2)) : span.stop + frames(2)], [25, 85])
     if event.kind == "walk" and event.pace_hz is None and low > 0.65 * high:

@@ -97,7 +97,7 @@ def _no_walks(surveys: list[Survey], events: list[MeasuredEvent], resonance: Res
         advice = f"{walk} If someone did, the floor is too stiff to measure above {noise}."
         return Finding("no_walks", "no_verdict", "there are heel drops or knocks, but no walks", advice)
     if resonance and resonance.evidence == "steady vibration":
-        summary = f"the vibration is a steady tone of {resonance.mode.frequency_hz:.3g} Hz, with no footfalls"
+        summary = f"the vibration is a steady tone of {resonance.mode.frequency_hz:.4g} Hz, with no footfalls"
         return Finding("no_footfalls", "no_verdict", summary, walk)
     advice = f"Either nobody walked here, or the floor is too stiff to measure above {noise}."
     return Finding("no_footfalls", "no_verdict", "nothing in the recording looks like footfalls on a floor", advice)

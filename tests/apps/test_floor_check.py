@@ -89,6 +89,7 @@ def test_whole_record_of_a_sine_at_two_fifths_of_the_rate(timberlab, tmp_path, w
     assert {name: result["whole_record"][name] for name in expected} == pytest.approx(expected, rel=0.01)
     assert result["frequency_hz"] == pytest.approx(10**1.6, rel=1e-3)
     assert (result["verdict"]["result"], result["events"], result["damping_ratio"]) == ("inconclusive", [], None)
+    assert "over the limit for continuous vibration" in result["verdict"]["text"]
 
 
 @pytest.mark.parametrize("seconds", [2, 30])

@@ -27,9 +27,9 @@ def structure(forces, rate_hz, rng, noise):
     return sum(parts) + rng.normal(0, noise, parts[0].shape)
 
 
-def test_heel_drops_with_five_sensors(timberlab, tmp_path):
+def test_heel_drops_with_five_sensors(timberlab):
     file = SAMPLES / "simulated-five-sensors.csv"
-    result = timberlab("modal", file, "--positions-m", "0.7,1.4,2.1,2.8,3.5", "--json", "--out", tmp_path).json
+    result = timberlab("modal", file, "--positions-m", "0.7,1.4,2.1,2.8,3.5", "--json").json
     assert result["method"] == "heel-drop"
     assert [mode["frequency_hz"] for mode in result["modes"]] == pytest.approx([11.5, 15.525, 22.425], rel=0.002)
     for waves, mode in enumerate(result["modes"], start=1):
@@ -107,6 +107,13 @@ def test_a_table_of_amplitudes(tmp_path):
     (tmp_path / "curve.csv").write_text("\n".join(["Frequency (Hz),Acceleration (m/s2)", *rows]), encoding="utf-8")
     (mode,) = identify_modes(tmp_path / "curve.csv").modes
     assert (mode.frequency_hz, mode.damping_ratio) == pytest.approx((10, 0.03), rel=0.005)
+
+
+def test_a_real_hammer_test_with_two_modes_that_beat(shared):
+    """The two highest lines of a plain spectrum of one blow, 1/8 Hz apart, are at 19.75 and 21.125 Hz."""
+    result = identify_modes(shared / "data/daq/labview_3ch_single_header.lvm")
+    assert (result.identified.method, result.identified.count) == ("heel-drop", 2)
+    assert [mode.frequency_hz for mode in result.modes[:2]] == pytest.approx([19.75, 21.125], abs=0.07)
 
 
 def test_the_rotor_of_a_real_wind_turbine_is_not_taken_for_modes(shared):
