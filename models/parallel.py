@@ -1,9 +1,11 @@
 """The one way to fan out independent analyses: local cores, or a Dask cluster."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
 from typing import TypeVar
 
+from models.cluster import on_cluster
 from models.errors import TimberlabError
 
 Item = TypeVar("Item")
@@ -12,7 +14,7 @@ Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 """Called with the number of tasks finished and their total, always on the caller's thread."""
 
-_CONNECT_TIMEOUT_S = 10
+MAX_WORKERS = 1024
 
 
 def fan_out(
@@ -30,24 +32,25 @@ def fan_out(
     (a ``functools.partial`` of a module's function will do). ``on_result`` gets each index and result as it arrives,
     on the caller's thread, so that a study can save as it goes.
     """
-    if workers is not None and workers < 1:
-        raise TimberlabError(f"--workers is {workers}", "Give 1 or more, or leave it out to use every core")
-    finished = _on_cluster(function, items, cluster) if cluster else _on_cores(function, items, workers)
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise TimberlabError(f"--workers is {workers}", f"Give 1 to {MAX_WORKERS}, or leave it out to use every core")
+    finished = on_cluster(function, items, cluster) if cluster else _on_cores(function, items, workers)
     results: dict[int, Result] = {}
     if progress:
         progress(0, len(items))
-    for index, result in finished:
-        results[index] = result
-        if on_result:
-            on_result(index, result)
-        if progress:
-            progress(len(results), len(items))
+    with closing(finished):  # If a callback raises, the tasks that have not started are dropped at once.
+        for index, result in finished:
+            results[index] = result
+            if on_result:
+                on_result(index, result)
+            if progress:
+                progress(len(results), len(items))
     return [results[index] for index in range(len(items))]
 
 
 def _on_cores(
     function: Callable[[Item], Result], items: Sequence[Item], workers: int | None
-) -> Iterator[tuple[int, Result]]:
+) -> Generator[tuple[int, Result], None, None]:
     from joblib import cpu_count
     from threadpoolctl import threadpool_limits
 
@@ -60,30 +63,3 @@ def _on_cores(
                 yield futures[future], future.result()
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-def _on_cluster(
-    function: Callable[[Item], Result], items: Sequence[Item], address: str
-) -> Iterator[tuple[int, Result]]:
-    try:
-        import distributed
-    except ImportError:
-        raise TimberlabError(
-            "--cluster needs Dask, which is not installed", 'Run pip install ".[cluster]" in the timberlab folder'
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise TimberlabError(
-            f"No Dask scheduler answers at {address}", "Start one with `dask scheduler`, or leave out --cluster"
-        ) from error
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_CONNECT_TIMEOUT_S)
-        except TimeoutError:
-            raise TimberlabError(
-                f"The Dask scheduler at {address} has no workers", f"Start one with `dask worker {address}`"
-            ) from None
-        futures = {client.submit(function, item, pure=False): index for index, item in enumerate(items)}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            yield futures[future], future.result()

@@ -22,15 +22,11 @@ class Capacities:
     failure_checks: NDArray[np.bool_]
     drift_limits: Array
     member_names: list[str]
-    member_directions: NDArray[np.int64]
-    """−1 for none."""
-    drift_directions: NDArray[np.int64]
-    storey_drifts: NDArray[np.bool_]
+    member_directions: list[int | None]
 
     @classmethod
     def of(cls, structure: Structure) -> "Capacities":
         springs, fatal = structure.springs, [check for check in structure.checks if check.is_failure]
-        directions = [*(spring.direction for spring in springs), *(check.direction for check in fatal)]
         return cls(
             np.array([spring.yield_deformation for spring in springs]).reshape(-1, 2).T,
             np.array([spring.ultimate_deformation for spring in springs]).reshape(-1, 2).T,
@@ -38,9 +34,7 @@ class Capacities:
             np.array([check.is_failure for check in structure.checks], dtype=bool),
             np.array([drift.limit for drift in structure.drifts]),
             [*(spring.name for spring in springs), *(check.name for check in fatal)],
-            np.array([-1 if direction is None else direction for direction in directions], dtype=np.int64),
-            np.array([drift.direction for drift in structure.drifts], dtype=np.int64),
-            np.array([drift.storey is not None for drift in structure.drifts], dtype=bool),
+            [*(spring.direction for spring in springs), *(check.direction for check in fatal)],
         )
 
     def yielding(self, deformations: Array) -> Array:

@@ -1,14 +1,13 @@
 """The whole analysis of one structure under one record: the unit of work that is fanned out."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from models.arrays import Array
 from models.errors import TimberlabError
 from models.seismic.damage import Capacities
 from models.seismic.ground_motion import GroundMotionPair
@@ -140,27 +139,35 @@ def summarise(structure: Structure, limits: Capacities, response: Response, inte
     if response.status == "not_converged":  # Its peaks prove nothing.
         nothing = (0.0,) * len(structure.influence)
         return Run(intensity, response.status, 0.0, 0.0, nothing, 0.0, nothing, nothing, time_step=response.time_step)
-    failing = limits.failing(response.deformations, response.checks)
-    drifting, checks = response.drifts / limits.drift_limits, response.checks * ~limits.failure_checks
+    # Plain lists: on a few dozen numbers they are quicker than arrays, and this holds the interpreter lock.
+    failing = limits.failing(response.deformations, response.checks).tolist()
+    drifts, checks = response.drifts.tolist(), (response.checks * ~limits.failure_checks).tolist()
+    drifting, sway = (response.drifts / limits.drift_limits).tolist(), int(response.roof.argmax())
 
-    def by_direction(ratios: Array, directions: NDArray[np.int64]) -> tuple[float, ...]:
-        """A member of no direction counts in that of the larger sway."""
-        own = np.where(directions < 0, response.roof.argmax(), directions)
-        return tuple(float(ratios.max(initial=0.0, where=own == direction)) for direction in structure.directions)
+    def by_direction(ratios: list[float], directions: Sequence[int | None]) -> tuple[float, ...]:
+        largest = [0.0] * len(structure.influence)
+        for ratio, direction in zip(ratios, directions, strict=True):
+            own = sway if direction is None else direction
+            if ratio > largest[own]:
+                largest[own] = ratio
+        return tuple(largest)
+
+    def worst(ratios: list[float]) -> int:
+        return ratios.index(max(ratios))
 
     return Run(
         intensity,
         response.status,
         response.roof_drift,
-        float(response.drifts.max(initial=0.0, where=limits.storey_drifts)),
+        max((peak for peak, drift in zip(drifts, structure.drifts, strict=True) if drift.storey), default=0.0),
         tuple(response.base_shear.tolist()),
-        float(limits.yielding(response.deformations).max(initial=0.0)),
+        float((response.deformations / limits.yields).max(initial=0.0)),
         by_direction(failing, limits.member_directions),
-        by_direction(drifting, limits.drift_directions),
-        limits.member_names[failing.argmax()] if failing.any() else "",
-        structure.drifts[drifting.argmax()].name if drifting.any() else "",
-        float(checks.max(initial=0.0)),
-        structure.checks[checks.argmax()].name if checks.any() else "",
+        by_direction(drifting, [drift.direction for drift in structure.drifts]),
+        limits.member_names[worst(failing)] if any(failing) else "",
+        structure.drifts[worst(drifting)].name if any(drifting) else "",
+        max(checks, default=0.0),
+        structure.checks[worst(checks)].name if any(checks) else "",
         bool((response.deformations > limits.assumed).any()),
         response.time_step,
     )

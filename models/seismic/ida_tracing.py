@@ -63,7 +63,7 @@ class Tracing:
     method: Method = "steps"
     step: float = 0.1 * GRAVITY
     resolution: float | None = None
-    """At most a tenth of the intensity. By default it is that for hunt-and-fill, and 0.0125 g for steps."""
+    """At most a tenth of the intensity, which is the default for hunt-and-fill. For steps it is 0.0125 g."""
     highest: float = 5 * GRAVITY
     slope_ratio: float = 0.2
     rule: Rule = "first"
@@ -77,7 +77,7 @@ class Capacity:
     cause: Rule
     """The rule that gave it: for ``first``, the earliest of the others."""
     survived: Run | None
-    """The collapse point: the last run short of collapse. Without a collapse, the most that is known to be withstood."""
+    """The collapse point: the last run short of collapse. Without a collapse, the most that was withstood."""
     failed: Run | None = None
 
     @property

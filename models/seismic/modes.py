@@ -39,11 +39,9 @@ class Modes:
 
 def spring_matrix(structure: Structure, stiffnesses: Array) -> Array:
     """The stiffness matrix of the springs, at these stiffnesses, and of the constant part."""
-    matrix = np.zeros((structure.size,) * 2) if structure.stiffness is None else np.array(structure.stiffness, float)
-    for spring, stiffness in zip(structure.springs, stiffnesses, strict=True):
-        places, coefficients = list(spring.terms), np.array(list(spring.terms.values()))
-        matrix[np.ix_(places, places)] += stiffness * np.outer(coefficients, coefficients)
-    return matrix
+    owners, places, products = structure.spring_entries
+    flat = np.bincount(places, products * stiffnesses[owners], structure.size**2)
+    return flat.reshape(structure.size, -1) + (0.0 if structure.stiffness is None else structure.stiffness)
 
 
 def initial_stiffnesses(structure: Structure) -> Array:

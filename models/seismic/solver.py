@@ -1,6 +1,8 @@
 """The one seismic solver: it chooses an integrator and a time step for a structure, and shakes or loads it."""
 
 import math
+import pickle
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from models.errors import TimberlabError
 from models.seismic.equations import Equations
 from models.seismic.ground_motion import GroundMotionPair
 from models.seismic.kernels import explicit, implicit, watch
-from models.seismic.kernels.lanes import aligned_copy, aligned_zeros, padded
+from models.seismic.kernels.lanes import WIDTH, aligned_arrays, aligned_copy, aligned_zeros, padded
 from models.seismic.kernels.packed import Packed
 from models.seismic.kernels.springs import Springs
 from models.seismic.modes import natural_modes, spring_matrix
@@ -78,8 +80,12 @@ class Solver:
             self._apply_gravity()
 
     def __reduce__(self) -> tuple[object, ...]:
-        """A worker of a cluster prepares its own, aligned in its memory."""
-        return _rebuilt, (self.structure, self.integrator, self._stops)
+        """A worker of a cluster prepares its own, aligned in its memory, and keeps it for the next record."""
+        return _rebuilt, (self._pickled_structure, self.integrator, self._stops)
+
+    @cached_property
+    def _pickled_structure(self) -> bytes:
+        return pickle.dumps(self.structure)
 
     def _accurate_step(self, integrator: Integrator) -> float:
         carried = np.cumsum(self.modes.mass_ratios, axis=0).min(axis=1)
@@ -181,17 +187,20 @@ class Solver:
         if steps > MAX_STEPS or (keep and steps * equations.state_size * 8 > MAX_HISTORY_BYTES):
             cause = f"'{pair.name}' would take {steps} steps of {step:.2g} s, which is over the limit"
             raise TimberlabError(cause, "Cut the record to its strong motion, and check its time step")
-        scheme, (state, branches, laws) = self._scheme(step), self._at_rest()
-        x, y = (np.require(component, np.float64, "CW") for component in (pair.x, pair.y))
-        shaking = watch.Shaking(x, y, float(scale), step / pair.time_step_s, float(step), steps)
-        peaks = watch.Peaks(
-            aligned_zeros(2, len(scheme.watch.runaway)),
-            aligned_zeros(2, equations.spring_room),
-            aligned_zeros(padded(len(structure.checks))),
-            aligned_zeros(1),
-            aligned_zeros(steps * keep, equations.state_size),
+        scheme, laws = self._scheme(step), self._rest[2].copy()
+        # This runs under the interpreter lock, between kernels that take a few milliseconds, so it is kept short.
+        state, branches, *kept = aligned_arrays(
+            *(array.shape for array in self._rest[:2]),
+            (2, len(scheme.watch.runaway)),
+            (2, equations.spring_room),
+            (padded(len(structure.checks)),),
+            (WIDTH,),
+            (steps * keep, equations.state_size),
         )
-        jolt = scale * sum(shape * ground[0] for shape, ground in zip(structure.influence, (x, y), strict=False))
+        state[:], branches[:], peaks = *self._rest[:2], watch.Peaks(*kept)
+        x, y = np.require(pair.x, np.float64, "CW"), np.require(pair.y, np.float64, "CW")
+        shaking = watch.Shaking(x, y, float(scale), step / pair.time_step_s, float(step), steps)
+        jolt = sum(shape * (scale * ground[0]) for shape, ground in zip(structure.influence, (x, y), strict=False))
         arguments = scheme.springs, layout, scheme.watch, shaking, state, branches, laws, peaks
         if isinstance(scheme.system, implicit.System):
             state[layout.acceleration :][: structure.size] = -jolt
@@ -200,7 +209,7 @@ class Solver:
         else:
             state[layout.velocity :][: structure.size] = jolt * step / 2
             status, steps, calls = explicit.central_differences(scheme.system, *arguments)
-        if not np.isfinite(peaks.gauges).all():
+        if not math.isfinite(peaks.gauges.sum()):
             status = watch.NOT_CONVERGED
         gauges, directions = peaks.gauges[0], len(structure.influence)
         return Response(
@@ -218,5 +227,6 @@ class Solver:
         )
 
 
-def _rebuilt(structure: Structure, integrator: Integrator, stops: bool) -> Solver:
-    return Solver(structure, integrator=integrator, stops_on_runaway=stops)
+@lru_cache(maxsize=16)
+def _rebuilt(structure: bytes, integrator: Integrator, stops: bool) -> Solver:
+    return Solver(pickle.loads(structure), integrator=integrator, stops_on_runaway=stops)

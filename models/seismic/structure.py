@@ -6,9 +6,11 @@ Displacements are relative to the ground. Direction 0 is X and direction 1 is Y.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.arrays import Array
 from models.errors import TimberlabError
@@ -40,7 +42,7 @@ class Spring:
     role: str = "wall"
     """What reports call it: wall, hold-down, pier."""
     direction: int | None = None
-    """The direction in which the building collapses when this spring fails."""
+    """In which the building collapses when this spring fails; by default that of the roof's larger sway."""
     yield_deformation: Sides = NEVER
     """The first spring to reach its own sets the yield base shear."""
     ultimate_deformation: Sides = NEVER
@@ -56,7 +58,7 @@ class Spring:
     assumed_beyond: Sides = NEVER
     """Past this deformation its backbone is an assumption, and a result that gets there says so."""
 
-    @property
+    @cached_property
     def law_stiffness(self) -> float:
         """The law's initial stiffness: the mean of its two sides, or that of the side that acts."""
         sides = self.law.stiffness(1), self.law.stiffness(-1)
@@ -152,6 +154,8 @@ class Structure:
             raise TimberlabError("Masses must be finite and not negative")
         if not 1 <= len(self.influence) == len(self.roof) <= len(DIRECTIONS):
             raise TimberlabError("A structure needs one or two directions, each with its roof displacement")
+        if any(part.direction not in (None, *self.directions) for part in (*self.springs, *self.drifts, *self.checks)):
+            raise TimberlabError("A spring, drift or check names a direction that the structure does not have")
         if not all(self.masses @ shape**2 > 0 for shape in self.influence):
             raise TimberlabError("The structure has no mass that the ground can shake", "Give the floors their masses")
 
@@ -166,6 +170,18 @@ class Structure:
     @property
     def total_mass(self) -> float:
         return max(float(self.masses @ shape**2) for shape in self.influence)
+
+    @cached_property
+    def spring_entries(self) -> tuple[NDArray[np.int64], NDArray[np.int64], Array]:
+        """What a unit stiffness of each spring adds to the flattened stiffness matrix: spring, place and amount."""
+        entries = [
+            (index, row * self.size + column, a * b)
+            for index, spring in enumerate(self.springs)
+            for row, a in spring.terms.items()
+            for column, b in spring.terms.items()
+        ]
+        owners, places, products = np.array(entries).reshape(-1, 3).T
+        return owners.astype(np.int64), places.astype(np.int64), products
 
     def kept_elastic(self, stiffness: ElasticStiffness = "initial") -> "Structure":
         """The same model with nothing yielding. Contacts still open, and a tie still goes slack."""

@@ -7,6 +7,7 @@ vectors onto whatever the processor has, down to plain scalars.
 import math
 import operator
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,13 @@ def aligned_zeros(*shape: int) -> Array:
     buffer = np.zeros(size + 2 * WIDTH)
     first = -buffer.__array_interface__["data"][0] // buffer.itemsize % WIDTH
     return buffer[first : first + size].reshape(shape)
+
+
+def aligned_arrays(*shapes: tuple[int, ...]) -> list[Array]:
+    """Several at the price of one. Each size must be whole lanes."""
+    ends = list(accumulate(map(math.prod, shapes)))
+    block = aligned_zeros(ends[-1])
+    return [block[start:end].reshape(shape) for start, end, shape in zip([0, *ends], ends, shapes, strict=False)]
 
 
 def aligned_copy(array: Array) -> Array:
