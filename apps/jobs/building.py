@@ -21,6 +21,8 @@ from models.seismic.structure import Damping, Structure
 
 SYSTEMS = {
     "light-frame": "apps.jobs.light_frame",
+    "masonry": "apps.jobs.masonry",
+    "clt": "apps.jobs.clt",
 }
 
 PERIOD_RANGE_S = (0.01, 20.0)

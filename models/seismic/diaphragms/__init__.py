@@ -1,0 +1,1 @@
+"""Timber floors in their own plane, and the masonry buildings that they tie together (Mirra 2022)."""

@@ -1,0 +1,17 @@
+"""The warning for a formula that is used outside the range that it was fitted or tested on."""
+
+_ROUNDING = 1e-9
+NEAR = 0.25
+"""Where the source has a single specimen, this share either side of it counts as near."""
+
+
+def outside(quantity: str, value: float, bounds: tuple[float, float], unit: str, basis: str) -> list[str]:
+    """One sentence or none. The numbers are in ``unit``, and ``basis`` says what the bounds are of."""
+    low, high = bounds
+    if low * (1 - _ROUNDING) <= value <= high * (1 + _ROUNDING):
+        return []
+    return [f"{quantity} is {value:.4g} {unit}, outside the {low:.4g} to {high:.4g} {unit} {basis}."]
+
+
+def near(value: float) -> tuple[float, float]:
+    return (1 - NEAR) * value, (1 + NEAR) * value
