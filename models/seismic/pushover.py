@@ -107,8 +107,9 @@ def push(solver: Solver, direction: int = 0, pattern: str = "uniform", sign: int
     )
     targets = reach * np.linspace(0, 1, _STEPS + 1) ** 2
     history, shears, converged = solver.load(loads, np.diff(targets))
-    # A corner of the curve usually lies at these events, so the steps around them are run again, finer.
-    steps = {_step_reaching(ratios) for ratios in _ratios(capacities, history)} - {None}
+    # A corner of the curve usually lies at these events and at its peak, so the steps there are run again, finer.
+    peak = int(shears.argmax())
+    steps = {peak, min(peak + 1, len(shears) - 1), *(_step_reaching(ratios) for ratios in _ratios(capacities, history))}
     finer = [np.linspace(targets[step - 1], targets[step], _REFINED_STEPS + 1) for step in steps if step]
     if finer:
         history, shears, converged = solver.load(loads, np.diff(np.unique(np.concatenate([targets, *finer]))))

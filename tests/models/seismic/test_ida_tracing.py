@@ -108,7 +108,7 @@ def test_q_is_of_the_direction_of_collapse_and_the_lower_if_both():
 def test_percentiles_of_straight_curves():
     outcomes = []
     for slope in range(1, 12):
-        runs = tuple(Run(slope * x, "completed", x, x, (1.0,), 0, (0,), (0,)) for x in (0.01, 0.02))
+        runs = tuple(Run(slope * x, "completed", x, x, (1.0,), 0, (1,), (0,)) for x in (0.01, 0.02))
         trace = RecordTrace(
             "", "", {"pga": 1.0}, runs, {"wall": Capacity("collapsed", "wall", runs[1], runs[1])}, {"wall": {}}
         )

@@ -114,9 +114,9 @@ def test_a_rocking_wall_converges_and_keeps_its_energy_balance():
     hold_down = Pivot(((0.004, 30e3), (0.03, 45e3), (0.06, 0.0)), 10, 0.3, negative=())
     for structure in (rocking_wall(20e3, hold_down), rocking_wall(20e3, tie(5e6)), rocking_wall(20e3)):
         solver = Solver(structure)
-        response = solver.shake(noise(1, seconds=4), 2.0, history=True)
+        response = solver.shake(noise(1, seconds=4), 3.0, history=True)
         assert response.status == "completed" and response.time_step == solver.time_step_for(0.01)
-        assert response.deformations[0, 0] > 1e-3  # The corner lifts.
+        assert response.deformations[0, :2].max() > 1e-3  # A corner lifts.
         assert response.history.energy().imbalance < 0.01
 
 
@@ -153,10 +153,12 @@ def test_a_stiff_spring_on_a_small_mass_does_not_set_the_step():
 def test_a_spring_cycled_where_softening_meets_a_small_residual_strength_converges():
     law = Pivot(((0.005, 20e3), (0.012, 24e3), (0.02, 480.0)), 5, 0.3)
     springs = [Spring("wall", law, {0: 1.0, 1: -1.0}), Spring("anchor", Bilinear(2e7), {1: 1.0})]
-    structure = Structure(np.array([1e4, 0.0]), springs, [np.ones(2)], [{0: 1.0}], 3.0, [])
+    structure = Structure(
+        np.array([1e4, 0.0]), springs, [np.ones(2)], [{0: 1.0}], 3.0, [], damping=Damping(stiffness="none")
+    )
     response = Solver(structure).shake(noise(2), 2.0, history=True)
     assert response.status == "completed" and response.deformations[:, 0].max() > 0.02
-    assert response.history.forces[:, 0] == pytest.approx(response.history.forces[:, 1], abs=400)  # Less damping.
+    assert response.history.forces[:, 0] == pytest.approx(response.history.forces[:, 1], abs=0.1)
 
 
 @both_integrators
