@@ -70,7 +70,7 @@ def run_command(*arguments: str | Path) -> tuple[float, float]:
     """Seconds, and the peak resident memory in MB."""
     start, peak = time.perf_counter(), 0
     command = [sys.executable, "-c", "from apps.cli.main import main; main()", *map(str, arguments)]
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
     while process.poll() is None:
         peak = max(peak, process.memory_info().rss)
         time.sleep(0.01)

@@ -77,12 +77,11 @@ def read_recording(path: PathLike, **options: Unpack[ReadOptions]) -> Recording:
             raise TimberlabError("This is StationXML, which describes sensors and holds no samples", remedy, file=file)
         if re.search(rb"<(\?xml|html|!doctype)", head, re.IGNORECASE):
             raise TimberlabError("This is a web page or XML", "Download the file itself, or save it as CSV", file=file)
-    read = next((known.read for known in FORMATS if known.recognises(head, file)), _read_tables)
-    recording = read(file, options)
+    known = next((known for known in FORMATS if known.recognises(head, file)), None)
+    recording = known.read(file, options) if known else _read_tables(file, options)
     if not recording.channels:
-        raise TimberlabError(
-            "It holds no channel of numbers", "Check that this is the file with the measurements", file=file
-        )
+        cause = f"This {known.name if known else 'table'} file holds no channel of numbers"
+        raise TimberlabError(cause, "Check that this is the file with the measurements", file=file)
     return recording
 
 

@@ -112,7 +112,7 @@ def _read_clean(text: bytes, start: int, stop: int, first_line: int, layout: Lay
     count, width = table.num_rows, len(body.numbers) + len(body.texts)
     if any(extra.null_count < count for extra in table.columns[width:]):
         return 0
-    if quoted and count != count_lines(text, start, stop) + 1:
+    if quoted and (count != count_lines(text, start, stop) + 1 or text.count(b'"', start, stop) % 2):
         return 0
     _check_size(first_line + count, body)
     numbers = {index: _floats(table, index) for index in body.numbers}

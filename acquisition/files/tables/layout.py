@@ -17,7 +17,7 @@ from acquisition.files.tables.cells import (
     split_number,
     split_rows,
 )
-from acquisition.files.tables.clock import is_clock
+from acquisition.files.tables.clock import is_clock, is_date
 from acquisition.files.text import count_lines
 from acquisition.units import find_unit
 from models.errors import TimberlabError
@@ -252,10 +252,16 @@ def _heads_a_table(rows: list[Row], titles: int, numbers: int, shape: Shape) -> 
 
 
 def _is_damaged_data(row: Row, shape: Shape) -> bool:
-    if all(find_unit(cell) or is_missing(cell) for cell in row.cells) or row.cells[0].endswith((":", "=", "#")):
+    label, text = row.cells[0], " ".join(row.cells).strip()
+    if all(find_unit(cell) or is_missing(cell) for cell in row.cells) or re.fullmatch(r"#|\D*[:=]", label):
         return False
     numeric = sum(is_value(cell) or is_value(cell.strip("()-")) for cell in row.cells)
-    return len(row.cells) >= shape.required and 2 * numeric >= len(shape.valued)
+    if len(row.cells) >= shape.required and 2 * numeric >= len(shape.valued):
+        return True
+    # Its separators may be what is damaged.
+    if re.match(r"[#%] |[^\W\d]{3}", text) or is_date(text) or is_clock(text) or _ONLY_NUMBERS.fullmatch(text):
+        return False
+    return 2 * len(re.findall(r"[-+.,\d ]", text)) > len(text) and re.search(r"\d[.,]|[.,]\d", text) is not None
 
 
 def _numbers_the_columns(row: Row, before: list[Row], shape: Shape) -> bool:

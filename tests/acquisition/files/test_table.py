@@ -207,6 +207,16 @@ def test_text_columns_lines_and_empty_cells(saved, either_parser):
         table.column("rms")
 
 
+@pytest.mark.parametrize("header", ["", HEADER + "\n"])
+@pytest.mark.parametrize("row", ["0.00,259.5x0.000", "0.00?259.57?0.000", "0.00#,259.57,0.000", '0.00,259.57,"0.000'])
+def test_a_damaged_first_row_does_not_pass_for_a_title(saved, either_parser, header, row):
+    try:
+        told = " ".join(read_recording(saved(header + "\n".join([row, *ROWS[1:]]))).warnings)
+    except TimberlabError as error:
+        told = str(error)
+    assert f"line {1 + bool(header)}" in told.lower()
+
+
 def test_a_label_that_recurs_is_no_summary(saved):
     assert len(read_table(saved("peak,F\nmax,1\nmin,-1\nmax,2\nmin,-2\nMean,0\n"))) == 4
 
