@@ -45,7 +45,9 @@ def main(arguments: list[str]) -> int:
         return subprocess.call([str(SCRIPTS / "timberlab"), *arguments])
     if not install("compare"):  # OpenSeesPy has no build for some machines.
         print("The programs that some tests compare with did not install; those tests will skip.", file=sys.stderr)
-    return subprocess.call([str(SCRIPTS / "python"), "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)
+    return subprocess.call(
+        [str(SCRIPTS / "python"), "-m", "pytest", "-n", "auto", "--dist", "loadgroup", *arguments[1:]], cwd=ROOT
+    )
 
 
 if __name__ == "__main__":

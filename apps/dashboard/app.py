@@ -8,7 +8,7 @@ from apps.dashboard.text import STYLE
 
 
 def main() -> None:
-    st.set_page_config(page_title="timberlab", layout="wide")
+    st.set_page_config(page_title="timberlab", layout="wide", initial_sidebar_state=240)
     st.html(STYLE)
     pages = {"": [st.Page("views/home.py", title="Start", icon=":material/home:", default=True)]}
     for section, entries in MENU.items():

@@ -1,77 +1,150 @@
-"""Figures that zoom, drawn by Plotly."""
+"""Figures that zoom, drawn by ECharts, which redraws in place: a live trace or a moved slider does not flicker."""
 
-import html
 import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
-from apps.reports.document import Figure, Series
+from apps.reports.document import Figure, Series, Surface
 from apps.reports.drawing import INK, LINE_WIDTHS, colour, points
+from models.arrays import Array
 
-_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
+_GREY = "#6b7278"
+_LEFT_PX, _RIGHT_PX, _TOP_PX, _BOTTOM_PX = 58, 16, 56, 46
+_CHART_WIDTHS_PX = (240, 300, 350, 400, 460, 540, 640, 800)
+_SURFACE_COLOURS = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 
 
 def chart(figure: Figure, key: str, height: int = 400) -> None:
-    st.plotly_chart(plotly_figure(figure), key=key, height=height, theme=None, config=_CONFIG)
+    st.echarts_chart(chart_options(figure, height), key=key, height=height, theme=None)
 
 
-def plotly_figure(figure: Figure) -> dict[str, Any]:
-    traces = [_trace(series, colour(series, place)) for place, series in enumerate(figure.series)]
-    if surface := figure.surface:
-        grid = {"x": np.asarray(surface.x), "y": np.asarray(surface.y), "z": np.asarray(surface.z)}
-        scale = {"colorscale": "RdBu", "reversescale": True, "zmid": 0}
-        bar = {"title": {"text": _text(surface.label), "side": "right"}}
-        traces.insert(0, {"type": "heatmap", "zsmooth": "best", "colorbar": bar, **grid, **scale})
-    layout = {
-        "template": {},
-        "xaxis": _axis(figure.x_label, figure.log_x),
-        "yaxis": _axis(figure.y_label, figure.log_y) | ({"scaleanchor": "x"} if figure.equal_axes else {}),
-        "annotations": [
-            {
-                # Plotly places a note on a logarithmic axis by its exponent.
-                "x": math.log10(label.x) if figure.log_x else label.x,
-                "y": math.log10(label.y) if figure.log_y else label.y,
-                "text": _text(label.text),
-                "showarrow": False,
-                "xanchor": "left",
-                "yanchor": "bottom",
-                "font": {"size": 11},
-            }
-            for label in figure.labels
-        ],
-        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0},
-        "margin": {"l": 50, "r": 10, "t": 28, "b": 45},
-        "font": {"family": "Source Sans, sans-serif", "size": 13, "color": INK},
-        "hovermode": "closest",
-        "uirevision": figure.name,  # The user's zoom outlasts a redraw.
+def chart_options(figure: Figure, height: int) -> dict[str, Any]:
+    shades = [colour(series, place) for place, series in enumerate(figure.series)]
+    curves = [_outline(series) for series in figure.series]
+    named = any(x.dtype.kind == "U" for x, _ in curves)
+    options: dict[str, Any] = {
+        "animation": False,
+        "textStyle": {"fontFamily": "Source Sans, sans-serif", "color": INK},
+        "grid": {"left": _LEFT_PX, "right": _RIGHT_PX, "top": _TOP_PX, "bottom": _BOTTOM_PX},
+        "xAxis": [_axis(figure.x_label, "category" if named else "log" if figure.log_x else "value", 28)],
+        "yAxis": [_axis(figure.y_label, "log" if figure.log_y else "value", 42)],
+        "dataset": [{"source": pd.DataFrame({"x": x, "y": y})} for x, y in curves],
+        "series": [_series(series, shades[place], place) for place, series in enumerate(figure.series)],
+        "legend": _legend(figure),
+        "toolbox": {"top": 0, "right": 0, "itemSize": 14, "feature": {"dataZoom": {"filterMode": "none"}}},
+        # Values are read off the axes. A tooltip box would be HTML, with the user's names in it.
+        "tooltip": {"trigger": "item", "showContent": False, "axisPointer": {"type": "cross"}},
     }
-    return {"data": traces or [{"type": "scatter"}], "layout": layout}
+    for axis, values in zip(("xAxis", "yAxis"), zip(*curves, strict=True), strict=False):
+        _fit_axis(options[axis][0], np.concatenate(values), from_zero=axis == "yAxis")
+    if figure.labels:
+        notes = [{"name": label.text, "value": [float(label.x), float(label.y)]} for label in figure.labels]
+        style = {"show": True, "formatter": "{b}", "position": [4, -14], "fontSize": 11, "color": INK}
+        options["series"].append({"type": "scatter", "data": notes, "symbolSize": 0.1, "label": style, "silent": True})
+    if figure.surface:
+        _add_surface(options, figure.surface)
+    if figure.equal_axes:
+        _make_axes_equal(options, figure, curves, height)
+    return options
 
 
-def _text(text: str) -> str:
-    """Plotly reads a subset of HTML in its labels."""
-    return html.escape(text, quote=False)
-
-
-def _axis(label: str, logarithmic: bool) -> dict[str, Any]:
-    style = {"gridcolor": "#e9ebed", "zerolinecolor": "#c9cdd1", "showline": True, "linecolor": "#6b7278"}
-    axis = {"title": {"text": _text(label), "standoff": 8}, "automargin": True, "exponentformat": "power", **style}
-    return axis | ({"type": "log", "minorloglabels": "complete"} if logarithmic else {})
-
-
-def _trace(series: Series, shade: str) -> dict[str, Any]:
+def _outline(series: Series) -> tuple[Any, Array]:
     x, y, upper = points(series)
-    across = [_text(name) for name in x] if x.dtype.kind == "U" else x
-    trace = {"type": "scatter", "x": across, "y": y, "name": _text(series.label), "showlegend": bool(series.label)}
+    if series.style == "band":  # Out along one edge and back along the other: the area under that is the band.
+        whole = np.isfinite(x + y + upper)
+        x, y = np.concatenate([x[whole], x[whole][::-1]]), np.concatenate([y[whole], upper[whole][::-1]])
+        x, y = np.append(x, x[:1]), np.append(y, y[:1])
+    return x, np.where(np.isfinite(y), y, np.nan)
+
+
+def _axis(label: str, kind: str, gap: int) -> dict[str, Any]:
+    return {
+        "type": kind,
+        "name": label,
+        "nameLocation": "middle",
+        "nameGap": gap,
+        "nameTextStyle": {"fontSize": 13, "color": INK},
+        "axisLine": {"show": True, "onZero": False, "lineStyle": {"color": _GREY}},
+        "axisLabel": {"hideOverlap": True, "color": INK},
+        "splitLine": {"lineStyle": {"color": "#e9ebed"}},
+    }
+
+
+def _fit_axis(axis: dict[str, Any], values: Any, *, from_zero: bool) -> None:
+    if axis["type"] == "category":
+        axis["axisLabel"] |= {"interval": 0, "rotate": 25 if sum(map(len, set(values))) > 50 else 0}
+    elif axis["type"] == "log" and len(positive := values[values > 0]):
+        decades = range(math.floor(math.log10(positive.min())), math.ceil(math.log10(positive.max())) + 1)
+        ticks = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
+        axis["min"] = max(tick for tick in ticks if tick <= positive.min() * 1.001)
+        axis["max"] = min(tick for tick in ticks if tick >= positive.max() * 0.999)
+        axis["axisLabel"]["customValues"] = ticks if len(decades) < 6 else ticks[::3]
+    elif len(finite := values[np.isfinite(values)]):
+        axis["scale"] = not from_zero or bool(finite.min() > 0.5 * finite.max() > 0)
+
+
+def _series(series: Series, shade: str, place: int) -> dict[str, Any]:
+    drawn = {"datasetIndex": place, "encode": {"x": "x", "y": "y"}, "color": shade, "silent": True}
+    drawn |= {"name": series.label} if series.label else {}
     if series.style == "bars":
-        return trace | {"type": "bar", "marker": {"color": shade}}
-    if series.style == "band":
-        outline = {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([y, upper[::-1]])}
-        return trace | outline | {"mode": "none", "fill": "toself", "fillcolor": shade, "opacity": 0.18}
+        return drawn | {"type": "bar", "barMaxWidth": 60}
     if series.style == "points":
-        return trace | {"mode": "markers", "marker": {"color": shade, "size": 9 if len(x) < 30 else 5}}
-    line = {"color": shade, "width": 1.3 * LINE_WIDTHS[series.style]}
-    mode = "lines+markers" if series.style == "line+points" else "lines"
-    return trace | {"mode": mode, "line": line | {"dash": "dash" if series.style == "dashed" else "solid"}}
+        return drawn | {"type": "scatter", "symbolSize": 9 if np.size(series.y) < 30 else 5, "z": 3}
+    drawn |= {"type": "line", "symbol": "circle", "symbolSize": 5, "showSymbol": series.style == "line+points"}
+    if series.style == "band":
+        return drawn | {"lineStyle": {"width": 0}, "areaStyle": {"opacity": 0.18}, "itemStyle": {"opacity": 0.25}}
+    pattern = "dashed" if series.style == "dashed" else "solid"
+    return drawn | {"lineStyle": {"width": 1.3 * LINE_WIDTHS[series.style], "type": pattern}}
+
+
+def _legend(figure: Figure) -> dict[str, Any]:
+    icons = {"bars": "rect", "band": "rect", "points": "circle", "dashed": "path://M0 0h7v2h-7zM11 0h7v2h-7z"}
+    entries = [
+        {"name": series.label, "icon": icons.get(series.style, "path://M0 0h18v2h-18z")}
+        for series in figure.series
+        if series.label
+    ]
+    # More than two rows would run into the plot.
+    kind = "scroll" if sum(len(entry["name"]) + 6 for entry in entries) > 110 else "plain"
+    place = {"top": 0, "left": 0, "right": 60, "itemWidth": 16, "itemHeight": 9, "itemGap": 8}
+    return {"type": kind, "data": entries, "textStyle": {"color": INK}, **place}
+
+
+def _add_surface(options: dict[str, Any], surface: Surface) -> None:
+    """A heat map needs axes of categories; these lie hidden behind the true ones."""
+    z = np.asarray(surface.z, dtype=np.float64)
+    rows, columns = np.indices(z.shape)
+    options["dataset"].append({"source": pd.DataFrame({"x": columns.ravel(), "y": rows.ravel(), "z": z.ravel()})})
+    for axis, count in (("xAxis", z.shape[1]), ("yAxis", z.shape[0])):
+        options[axis].append({"type": "category", "data": list(range(count)), "show": False})
+    hidden = {"xAxisIndex": 1, "yAxisIndex": 1, "datasetIndex": len(options["dataset"]) - 1}
+    options["series"].append({"type": "heatmap", "z": 1, "silent": True, **hidden})
+    reach = float(np.nanmax(np.abs(z))) or 1.0
+    options["visualMap"] = {
+        **{"min": -reach, "max": reach, "seriesIndex": len(options["series"]) - 1, "dimension": 2},
+        **{"orient": "horizontal", "top": 20, "left": "center", "itemWidth": 10, "itemHeight": 90},
+        "text": [f"{reach:.2g}", f"{surface.label}  {-reach:.2g}"],
+        "inRange": {"color": list(_SURFACE_COLOURS)},
+    }
+
+
+def _make_axes_equal(options: dict[str, Any], figure: Figure, curves: list[tuple[Any, Array]], height: int) -> None:
+    """ECharts has no fixed aspect, so the plot gets a size in pixels for each width of the page."""
+    drawn = [(figure.surface.x, figure.surface.y)] if figure.surface else curves
+    if not drawn:
+        return
+    ends = [(float(np.nanmin(v)), float(np.nanmax(v))) for v in map(np.concatenate, zip(*drawn, strict=True))]
+    margin = 0.0 if figure.surface else 0.07 * max(high - low for low, high in ends) or 1.0
+    for axis, (low, high) in zip(("xAxis", "yAxis"), ends, strict=True):
+        options[axis][0] |= {"min": low - margin, "max": high + margin}
+        options[axis][0]["axisLabel"] |= {"showMinLabel": not margin, "showMaxLabel": False}
+    across, up = (high - low + 2 * margin for low, high in ends)
+    options["grid"]["outerBoundsMode"] = "none"
+    options["media"] = []
+    for width in _CHART_WIDTHS_PX:
+        scale = min((width - _LEFT_PX - _RIGHT_PX) / across, (height - _TOP_PX - _BOTTOM_PX) / up)
+        grid = {"left": _LEFT_PX, "top": _TOP_PX, "width": scale * across, "height": scale * up}
+        options["media"].append({"query": {"minWidth": width}, "option": {"grid": grid}})

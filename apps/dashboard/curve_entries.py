@@ -15,10 +15,10 @@ _UNITS = {"displacement": ("mm", "m", "cm", "in", "rad"), "force": ("kN", "N", "
 _PREVIEW_ROWS = 4
 
 
-def curve_options(key: str, path: Path) -> tuple[dict[str, Any], CurvePreview] | None:
+def curve_options(key: str, path: Path, *, expanded: bool = True) -> tuple[dict[str, Any], CurvePreview] | None:
     """The options of ``read_curve``; None while the file cannot be read or a column is still to be chosen."""
     message = st.container()
-    box = st.expander("Columns and units", expanded=True)
+    box = st.expander("Columns and units", expanded=expanded)
     with box:
         preview_place, columns_place = st.container(), st.container()
         with st.popover("More reading options"):
@@ -44,7 +44,7 @@ def curve_options(key: str, path: Path) -> tuple[dict[str, Any], CurvePreview] |
             height = "Needed for a drift in rad, to split a wall's displacement, and to describe a fitted wall."
             chosen["height_mm"] = entries.amount("Specimen height in mm (--height-mm)", f"{layout}:height", help=height)
     if "displacement" not in chosen or "force" not in chosen:
-        text.banner("Choose the displacement and the force column above.")
+        text.banner("Choose the displacement and the force column, under Columns and units.")
         return None
     return entries.given(**chosen, zero=zero, keep_spikes=keep_spikes) | reading, preview
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from apps.dashboard import text
 from apps.dashboard.charts import chart
 from apps.dashboard.downloads import Download, offer
-from apps.reports.document import Figure, Report, Table, number
+from apps.reports.document import Figure, Report, Table
+from apps.reports.markup import table_html
 
-_ROWS_SHOWN = 2000
+_ROWS_SHOWN = 300
 
 
 def show_report(
@@ -67,15 +67,7 @@ def figures(blocks: Sequence[Figure], key: str, height: int = 400) -> None:
 
 def table(block: Table) -> None:
     text.heading(block.title)
-    rows = block.rows[:_ROWS_SHOWN]
-    frame = pd.DataFrame([[number(cell) for cell in row] for row in rows], columns=range(len(block.columns)))
-    columns = {
-        str(index): st.column_config.TextColumn(
-            heading, alignment="left" if any(isinstance(row[index], str) for row in rows) else "right"
-        )
-        for index, heading in enumerate(block.columns)
-    }
-    st.dataframe(frame.rename(columns=str), hide_index=True, column_config=columns)
+    st.html(f'<div class="tl-table">{table_html(block, _ROWS_SHOWN)}</div>')
     if len(block.rows) > _ROWS_SHOWN:
         text.note(f"The first {_ROWS_SHOWN} of {len(block.rows)} rows; the download has them all.")
     text.note(block.note)

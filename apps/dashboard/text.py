@@ -10,6 +10,7 @@ import streamlit as st
 
 from apps.dashboard.workspace import own_folder, recordings_folder
 from apps.reports.document import Tone
+from apps.reports.markup import facts_html
 
 STYLE = Path(__file__).with_name("style.css")
 
@@ -28,8 +29,8 @@ def cautions(texts: Iterable[str]) -> None:
 
 
 def facts(pairs: Sequence[tuple[str, str]]) -> None:
-    if items := "".join(f"<div><dt>{escape(label)}</dt><dd>{escape(value)}</dd></div>" for label, value in pairs):
-        st.html(f'<dl class="tl-facts">{items}</dl>')
+    if pairs:
+        st.html(f'<div class="tl-facts">{facts_html(pairs)}</div>')
 
 
 def heading(text: str) -> None:

@@ -16,6 +16,7 @@ from models.parallel import Progress
 from sample_data import sample_path
 
 _WALL_SIZE_MM = 2950
+_TOP = "top displacement"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +29,12 @@ class Demo:
 
 def run_demo(*, workers: int | None = None, progress: Progress | None = None) -> Demo:
     wall = sample_path("cyclic/simulated-wall.csv")
-    test = evaluate_cyclic(wall)
+    test = evaluate_cyclic(wall, displacement=_TOP)
     with tempfile.TemporaryDirectory() as scratch:
         model, house = Path(scratch, "wall.json"), Path(scratch, "house.toml")
-        fit = fit_model(wall, kind="wall", length_mm=_WALL_SIZE_MM, height_mm=_WALL_SIZE_MM, save=model)
+        fit = fit_model(
+            wall, displacement=_TOP, kind="wall", length_mm=_WALL_SIZE_MM, height_mm=_WALL_SIZE_MM, save=model
+        )
         keys = read_toml(sample_path("buildings/example.toml"))
         keys["wall_types"] = {"tested": {"model": model.name}}
         keys["walls"] = [row | {"type": "tested"} for row in keys["walls"]]

@@ -8,8 +8,9 @@ from pathlib import Path
 import jinja2
 
 from acquisition.files.saved import product_version
-from apps.reports.document import Figure, Report, number
+from apps.reports.document import Figure, Report
 from apps.reports.figures import draw
+from apps.reports.markup import facts_html, table_html
 
 _ROWS_SHOWN = 80
 
@@ -28,7 +29,7 @@ def render_html(report: Report, drawn: Mapping[Figure, bytes] | None = None) -> 
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=number, image=image)
+    environment.filters.update(table=table_html, facts=facts_html, image=image)
     environment.tests["figure"] = lambda block: isinstance(block, Figure)
     return environment.get_template("page.html").render(
         report=report, version=product_version(), date=datetime.now().strftime("%Y-%m-%d %H:%M"), rows_shown=_ROWS_SHOWN

@@ -21,7 +21,7 @@ _REFRESH_S = 1.0
 _STATES = {
     "ready": "Connected. Nothing is kept until you start.",
     "armed": "Waiting for the trigger level.",
-    "recording": "Recording. It goes on if you reload or close this page.",
+    "recording": "Recording, {time:.0f} s. It goes on if you reload or close this page.",
     "stopping": "Closing the file…",
 }
 
@@ -110,8 +110,9 @@ def _watch(bench: LiveBench) -> None:
     snapshot = bench.session.snapshot()
     if snapshot.state != st.session_state["bench:state"] or snapshot.state == "finished":
         st.rerun()  # The buttons follow the state.
-    clock = f" {snapshot.time_s:.0f} s." if snapshot.state == "recording" else ""
-    text.banner(_STATES[snapshot.state] + clock, "good" if snapshot.state == "recording" else "neutral")
+    text.banner(
+        _STATES[snapshot.state].format(time=snapshot.time_s), "good" if snapshot.state == "recording" else "neutral"
+    )
     show_snapshot(snapshot, "bench")
     text.bullets("Messages", (f"{message.date:%H:%M:%S} {message.text}" for message in snapshot.messages[:-7:-1]))
     text.note(f"File: recordings/{bench.recording.name} in the working folder")

@@ -31,14 +31,14 @@ _LAWS = {
 _KINDS = {"wall": "A wall", "connector": "Connectors", "nail": "Nails or screws"}
 _EXPORTS = {"pivot": ("SAP2000 link", "link.csv"), "curee": ("OpenSees command", "material.tcl")}
 _SLIDER_STEPS = 160
-_LIVE_FIGURES = 2
+_LIVE_FIGURES = ("loops", "energy_by_cycle")
 
 
 def show() -> None:
     st.title("Hysteresis")
     st.caption("Fit a law to a cyclic test. The saved model is what a building's walls refer to.")
     paths = file_field("fit", "Test file", samples=["cyclic/simulated-wall.csv"])
-    confirmed = curve_options("curve", paths[0]) if paths else None
+    confirmed = curve_options("curve", paths[0], expanded=False) if paths else None
     if confirmed is None:
         return
     options = confirmed[0] | _settings()
@@ -83,9 +83,9 @@ def _result(fitted: FitResult, path: Path, options: dict[str, Any]) -> None:
         report = fit_report(result)
         text.banner(report.headline, report.tone)
         text.facts(report.facts)
-    live = [block for block in report.blocks if isinstance(block, Figure)][:_LIVE_FIGURES]
+    live = [block for block in report.blocks if isinstance(block, Figure) and block.name in _LIVE_FIGURES]
     with plots:
-        for figure, height in zip(live, (400, 260), strict=False):
+        for figure, height in zip(live, (430, 270), strict=False):
             figures([figure], "fit", height)
     text.cautions(report.all_warnings())
     offer(report, "fit", _downloads(result))
@@ -109,7 +109,7 @@ def _sliders(fitted: FitResult, key: str) -> dict[str, float]:
             st.session_state[key] = st.session_state.get(key, 0) + 1  # New keys make new sliders.
     moved = {}
     with st.container(height=740, border=False):
-        for slider in fitted.sliders:
+        for slider in sorted(fitted.sliders, key=lambda slider: bool(slider.unit)):  # The loop's shape comes first.
             stops = _stops(slider)
             if len(stops) < 2:
                 continue
