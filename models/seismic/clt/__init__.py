@@ -1,0 +1,1 @@
+"""Walls and buildings of cross-laminated timber (Pacchioli 2021)."""
