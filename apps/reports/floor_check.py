@@ -190,7 +190,8 @@ def _method(check: FloorCheck) -> list[str]:
         "Handling of the phone is left out, and nothing is summed across a gap.",
         f"Metrics follow ISO 2631-1:1997 with the weighting {check.weighting}. MTVV is the largest RMS over 1 s, and "
         "the response factor is that over 0.005 m/s².",
-        f"Correction: {_profile_text(check)}. The band runs from the 10th to the 90th percentile of the calibration.",
+        f"Correction: {_profile_text(check)}. The band runs from the 10th to the 90th percentile of the calibration"
+        f"{', and over at least ±3 %' if check.correction.gain else ''}.",
         "One walk's VDV is the fourth-power mean of the walks, and N crossings give that times N^¼. The response "
         f"factor is the {RESPONSE_PERCENTILE}th percentile of the walks. The stricter of ISO 10137:2007 and "
         "BS 6472-1:2008 decides, and a floor passes while adverse comment is no more than unlikely.",

@@ -1,12 +1,12 @@
 """An event's metrics as the phone read them, and as a reference accelerometer would have."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass
 
 from acquisition.files.phone import PhoneRecording
 from acquisition.signals.filters import with_gain
 from acquisition.signals.resampling import Interpolation, Stretch
-from calibration.phone.profile import Activity, Coefficients, Gain, Profile
+from calibration.phone.profile import GAIN_ERROR, Activity, Coefficients, Gain, Profile
 from models.floors.metrics import Metrics, combine, measure
 
 # The weighted metrics that were never calibrated take the coefficient of their unweighted kin.
@@ -84,7 +84,7 @@ def correct(
         return Metrics(**{name: factor * getattr(base, name) for name, factor in factors.items()})
 
     low, best, high = scaled("k10"), scaled("k50"), scaled("k90")
-    if borrowed:
-        low = replace(low, **{name: min(getattr(low, name), getattr(measured, name)) for name in _COEFFICIENT_OF})
-        high = replace(high, **{name: max(getattr(high, name), getattr(measured, name)) for name in _COEFFICIENT_OF})
-    return Corrected(measured, low, best, high)
+    within = [astuple(low), astuple(high), *([astuple(measured)] if borrowed else [])]
+    if correction.gain:  # The calibration's own scatter says nothing of the gain's error at another floor's frequency.
+        within += [tuple(value * (1 + side * GAIN_ERROR) for value in astuple(best)) for side in (-1, 1)]
+    return Corrected(measured, Metrics(*map(min, *within)), best, Metrics(*map(max, *within)))

@@ -8,14 +8,13 @@ import numpy as np
 
 from acquisition.signals.filters import segment_spectra
 from acquisition.signals.resampling import Stretch
-from calibration.phone.profile import Gain, roll_off
+from calibration.phone.profile import GAIN_ERROR, Gain, roll_off
 from models.arrays import Array
 
 LEAST_COHERENCE = 0.7
 
 _SEGMENT_S = 1.0
 _LOWEST_HZ, _HIGHEST_HZ = 1.5, 100.0
-_MOST_ERROR = 0.03
 _LEAST_SEGMENTS = 8
 
 
@@ -29,7 +28,7 @@ class MeasuredGain:
 
     @property
     def usable(self) -> np.ndarray:
-        return (self.coherence >= LEAST_COHERENCE) & (self.error <= _MOST_ERROR) & (self.gain > 1e-3)
+        return (self.coherence >= LEAST_COHERENCE) & (self.error <= GAIN_ERROR) & (self.gain > 1e-3)
 
 
 def measure_gain(pieces: Sequence[Stretch], top_hz: float) -> MeasuredGain | None:

@@ -18,6 +18,9 @@ Activity = Literal["walk", "jump"]
 ACTIVITIES: tuple[Activity, ...] = ("walk", "jump")
 METRICS = ("peak", "rms", "rolling_rms", "vdv")
 
+GAIN_ERROR = 0.03
+"""The largest relative standard error of a gain that a profile keeps."""
+
 LEAST_GAIN = 0.2
 """No frequency is amplified more than five times, since the noise would be too."""
 

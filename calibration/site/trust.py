@@ -131,7 +131,8 @@ def _of_resonance(resonance: Resonance | None, events: list[MeasuredEvent]) -> I
         yield Finding("clipped_heel_drops", "note", summary, "Their metrics are too low. Drop further from the phone.")
     count = sum(drop.event.kind == "heel_drop" for drop in drops)
     if events and count < PROTOCOL_HEEL_DROPS:
-        summary = f"there {'is' if count == 1 else 'are'} {counted(count, 'heel drop')} where the protocol asks for 12"
+        found = counted(count, "heel drop") + (" besides the markers" if count < len(drops) else "")
+        summary = f"there {'is' if count == 1 else 'are'} {found} where the protocol asks for {PROTOCOL_HEEL_DROPS}"
         yield Finding("few_heel_drops", "note", summary, "Frequency and damping rest on them.")
     if resonance is None:
         return

@@ -40,6 +40,7 @@ def test_the_protocol_samples(timberlab, tmp_path):
     assert (verdict["result"], verdict["confident"], result["trust"]["level"]) == ("fail", True, "good")
     assert verdict["daily_vdv"] == pytest.approx(verdict["one_walk_vdv"] * 50**0.25)
     assert verdict["crossings_allowed"] == int((0.4 / verdict["one_walk_vdv"]) ** 4)
+    assert np.divide(verdict["daily_vdv_band"], verdict["daily_vdv"]) == pytest.approx([0.97, 1.03])
     assert result["warnings"] == []
     assert "Simulated phone" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
