@@ -92,7 +92,7 @@ def _refuse_truth_as_number(given: Any, taken: Any, key: str = "") -> None:
 
 def _respell_keywords(document: Any, problems: list[ErrorDetails]) -> Any:
     """The document with ``"Pivot"`` as ``"pivot"``, where a key takes one of a few words and the case alone is off."""
-    spellings = {}
+    spellings: dict[tuple[str | int, str], str] = {}
     for problem in problems:
         context = problem.get("ctx", {})
         if problem["type"] == "union_tag_invalid":

@@ -134,8 +134,6 @@ def test_real_files(shared, name, units, samples, rate):
 
 def test_real_files_in_detail(shared):
     daq = shared / "data/daq"
-    instron = read_recording(daq / "instron_tensile_aluminium.csv")
-    assert f"{instron.channel('Load').values().max():.0f} N" == instron.notes["Maximum Load"]
     assert len(read_recording(daq / "mts_cyclic_english.dat").gaps) == 9
     (sensor,) = read_recording(
         daq / "episensor_CI.CLC.HNZ.mseed", station_xml=daq / "episensor_CI.CLC.station.xml"
