@@ -97,6 +97,8 @@ class DeviceSettings(Strict):
 
     name: Name
     driver: str
+    example: bool = False
+    """Set in a template, whose ports and addresses may be those of some other instrument here."""
 
     @abstractmethod
     def build(self, setup: Setup) -> Driver:

@@ -79,7 +79,7 @@ class ModbusDriver(Driver):
         self._settings, self._clock = settings, setup.clock
         timing = "the middle of each poll; the indicator's own filter delay is not known"
         self.streams = (Stream(settings.name, tuple(channel.signal(setup) for channel in settings.channel), timing),)
-        self.patience_s = 2.0 + settings.timeout_s + 1 / settings.rate_hz
+        self.patience_s = 2.0 + 2 * settings.timeout_s + 1 / settings.rate_hz
         self._port: Any = None
 
     def connect(self) -> None:
@@ -122,6 +122,8 @@ class ModbusDriver(Driver):
         try:
             values = np.array(self._poll())
         except minimalmodbus.NoResponseError:
+            # A reply does not say which registers it holds, so a late one would pass for the next channel's.
+            self._due_s = max(self._due_s, self._clock.now() + self._settings.timeout_s)
             self._misses += 1
             if self._misses >= _MISSES_BEFORE_REOPENING:
                 raise TimberlabError("The indicator does not answer", "Check its cable and power") from None

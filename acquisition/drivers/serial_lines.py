@@ -19,6 +19,8 @@ from models.errors import TimberlabError
 
 MAX_LINE_BYTES = 8192
 
+_WINDOWS_BUFFER_BYTES = 1 << 18
+"""pyserial asks for 4096, which a third of a second fills at 115200 baud. Windows then drops bytes in silence."""
 _POLL_S = 0.005
 _QUIET_S = 0.05
 """A line that begins after this much silence on a newly opened port is heard from its start."""
@@ -104,6 +106,8 @@ class LineDriver(Driver):
     def connect(self) -> None:
         # With no timeout a read returns what has come, and a failing read takes no collected bytes with it.
         self._port = self._settings.open_port(timeout_s=0)
+        if resize := getattr(self._port, "set_buffer_size", None):
+            resize(rx_size=_WINDOWS_BUFFER_BYTES)
         self._fragment = b""
         self._opened_s: float | None = None
         self._mid_line = self._settings.request is None

@@ -35,7 +35,7 @@ def _recording(source: TdmsSource) -> Recording:
     for key, text in source.file[layout.LOG_GROUP].properties.items():
         if (kind := key.split()[0]) in log and text:
             log[kind].append(json.loads(text))
-    groups = [group for group in source.file.groups() if group.name != layout.LOG_GROUP]
+    groups = [group for group in source.file.groups() if not layout.is_reserved(group.name)]
     channels = [channel for group in groups for channel in _channels(source, group, log["run"])]
     end = max((float(channel.times(len(channel) - 1)[0]) for channel in channels if len(channel)), default=0.0)
     gaps = [_gap(entry, end) for entry in log["gap"]]

@@ -4,6 +4,7 @@ import io
 import json
 import math
 import os
+import shutil
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
@@ -16,14 +17,10 @@ from nptdms import ChannelObject, GroupObject, RootObject, TdmsWriter
 
 from acquisition.derived import Derived
 from acquisition.files import tdms_layout as layout
-from acquisition.files.access import PathLike, new_file
 from acquisition.files.saved import InputFile, envelope
-from acquisition.files.tdms_source import TdmsSource
 from acquisition.recording import Calibration
-from acquisition.streams import Block, Signal, Stream
-from models.errors import TimberlabError
+from acquisition.streams import Block, Stream
 
-_COPY_BYTES = 1 << 22
 _FRESH_ENDING = '{"open": true}'.ljust(layout.ENDING_BYTES)
 
 
@@ -58,6 +55,14 @@ def started_at(moment: datetime) -> Properties:
     return {(): {"started": moment.isoformat()}}
 
 
+def waveform(rate_hz: float, start_s: float, started: datetime | None) -> dict[str, Any]:
+    """The properties by which other programs time an evenly sampled channel."""
+    timing: dict[str, Any] = {"wf_increment": 1 / rate_hz, "wf_start_offset": start_s, "wf_samples": 1}
+    if started:
+        timing["wf_start_time"] = np.datetime64(started.astimezone(UTC).replace(tzinfo=None), "us")
+    return timing
+
+
 def merge(properties: Properties, more: Properties) -> None:
     for path, values in more.items():
         properties.setdefault(path, {}).update(values)
@@ -80,10 +85,10 @@ class RecordingWriter:
         self._streams = {stream.name: stream for stream in header.streams}
         self._written = dict.fromkeys(self._streams, _Written())
         self._started: datetime | None = None
-        first = _segment(_header_properties(header), {})
+        first = segment(_header_properties(header), {})
         self._ending_at = first.index(_FRESH_ENDING.encode())
         self._size = 0
-        self._file = path.open("xb", buffering=0)
+        self._file = path.open("x+b", buffering=0)
         try:
             self._append(first)
         except OSError:
@@ -106,18 +111,16 @@ class RecordingWriter:
                     data[name, layout.TIME_CHANNEL] = np.concatenate(stamps, dtype=np.float64)
                 for row, signal in enumerate(stream.signals):
                     data[name, signal.name] = np.concatenate([block.raw[row] for block in own], dtype=np.float64)
-        self._append(_segment(properties, data))
+        self._append(segment(properties, data))
         self._written = written
 
     def _describe(self, block: Block, written: _Written, properties: Properties) -> _Written:
         """Add what this block changes in its stream's time base."""
         name, rate, run = block.stream, block.rate_hz, written.run
         if not written.count and rate:
-            waveform: dict[str, Any] = {"wf_increment": 1 / rate, "wf_start_offset": block.start_s, "wf_samples": 1}
-            if self._started:
-                waveform["wf_start_time"] = np.datetime64(self._started.astimezone(UTC).replace(tzinfo=None), "us")
+            timing = waveform(rate, block.start_s, self._started)
             merge(properties, {(name,): {"rate_hz": float(rate)}})
-            merge(properties, {(name, signal.name): waveform for signal in self._streams[name].signals})
+            merge(properties, {(name, signal.name): timing for signal in self._streams[name].signals})
         elif not written.count:
             merge(properties, {(name, layout.TIME_CHANNEL): {"unit_string": "s"}})
         if rate and (run is None or not block.starts_at(run[1] + (written.count - run[0]) / rate)):
@@ -129,17 +132,15 @@ class RecordingWriter:
             merge(properties, {(name,): {"timing_uncertainty_s": written.uncertainty_s}})
         return replace(written, count=written.count + len(block), run=run)
 
-    def _append(self, segment: bytes) -> None:
+    def _append(self, data: bytes) -> None:
         try:
             self._file.seek(self._size)
-            rest = memoryview(segment)
-            while rest:
-                rest = rest[self._file.write(rest) :]
+            write_whole(self._file, data)
         except OSError:
             with suppress(OSError):
                 self._file.truncate(self._size)
             raise
-        self._size += len(segment)
+        self._size += len(data)
 
     def set_ending(self, *, closed: bool, unsaved_until_s: float | None = None, cause: str = "") -> None:
         """Say, in place, whether the recording is finished, and up to when its data could not be written."""
@@ -148,6 +149,31 @@ class RecordingWriter:
             ending |= {"unsaved_until_s": unsaved_until_s, "cause": cause.encode("ascii", "replace").decode()[:100]}
         self._file.seek(self._ending_at)
         self._file.write(json.dumps(ending).ljust(layout.ENDING_BYTES).encode())
+
+    def was_moved(self) -> bool:
+        """Whether ``path`` now leads to no file, or to another."""
+        try:
+            return not os.path.samestat(os.fstat(self._file.fileno()), self.path.stat())
+        except OSError:
+            return True
+
+    def restore_if_deleted(self) -> bool:
+        """Outside Windows an open file can be deleted, and all that is written to it vanishes when it is closed."""
+        if os.fstat(self._file.fileno()).st_nlink or self.path.exists():
+            return False
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with self.path.open("xb") as copy:
+                self._file.seek(0)
+                shutil.copyfileobj(self._file, copy)
+        except FileExistsError:
+            raise
+        except OSError:
+            self.path.unlink(missing_ok=True)
+            raise
+        deleted, self._file = self._file, self.path.open("r+b", buffering=0)
+        deleted.close()
+        return True
 
     def sync(self) -> None:
         """Have the system put what was written on the disk itself, against a power cut."""
@@ -161,6 +187,13 @@ class RecordingWriter:
         self._file.close()
         with suppress(OSError):
             self.path.unlink()
+
+
+def write_whole(file: io.FileIO, data: bytes) -> None:
+    """An unbuffered write may take only a part."""
+    rest = memoryview(data)
+    while rest:
+        rest = rest[file.write(rest) :]
 
 
 def _rounded_up(value: float) -> float:
@@ -188,7 +221,7 @@ def _header_properties(header: Header) -> Properties:
     return properties
 
 
-def _segment(properties: Properties, data: Mapping[tuple[str, ...], np.ndarray]) -> bytes:
+def segment(properties: Properties, data: Mapping[tuple[str, ...], np.ndarray]) -> bytes:
     """A segment as bytes, so that it reaches the file in one write."""
     objects: list[Any] = []
     for path in dict.fromkeys([*data, *properties]):
@@ -205,34 +238,3 @@ def _segment(properties: Properties, data: Mapping[tuple[str, ...], np.ndarray])
 def _encodable(value: Any) -> Any:
     """Text from a command line can hold lone surrogates."""
     return value.encode("utf-8", "replace").decode() if isinstance(value, str) else value
-
-
-def copy_with_calibrations(
-    path: Path, target: PathLike, signals: Sequence[Signal], note: str, inputs: Sequence[InputFile]
-) -> None:
-    """Copy a recording, raw values and all, and append a segment that replaces some channels' calibrations."""
-    source = TdmsSource(path)
-    root = source.file.properties
-    if root.get("format") != layout.FORMAT:
-        raise TimberlabError("This TDMS file was not recorded by timberlab", "Copy it with replay --save", file=path)
-    channels = {channel.name: channel for group in source.file.groups() for channel in group.channels()}
-    units = {name: channel.properties.get("unit_string") for name, channel in channels.items()}
-    units |= {signal.name: signal.unit or "" for signal in signals}
-    derived = json.loads(root["derived"])
-    for entry in derived:
-        unit, *others = {units[name] for name, _ in entry["terms"]}
-        if others:
-            cause = f"'{entry['name']}' would add channels of different quantities"
-            raise TimberlabError(cause, "Mend all of its channels at once", file=path)
-        entry["unit"] = entry["unit"] if entry["unit"] == "rad" else unit or None
-    earlier = root.get("note recalibrated")
-    properties = noted({"recalibrated": f"{earlier}; then {note}" if earlier else note})
-    properties[()]["inputs"] = json.dumps([*json.loads(root["inputs"]), *map(asdict, inputs)])
-    properties[()]["derived"] = json.dumps(derived)
-    for signal in signals:
-        merge(properties, calibrated(channels[signal.name].group_name, signal.name, signal.calibration))
-        properties[channels[signal.name].group_name, signal.name]["unit_string"] = units[signal.name]
-    with new_file(target) as partial, partial.open("wb") as copy, path.open("rb") as stream:
-        for start in range(0, source.whole_size, _COPY_BYTES):
-            copy.write(stream.read(min(_COPY_BYTES, source.whole_size - start)))
-        copy.write(_segment(properties, {}))

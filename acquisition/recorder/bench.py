@@ -9,12 +9,12 @@ from typing import Any
 
 from acquisition.derived import Derived
 from acquisition.drivers.clock import Clock
-from acquisition.drivers.driver import Driver, Setup
+from acquisition.drivers.driver import DeviceSettings, Driver, Setup
 from acquisition.drivers.registry import DRIVERS
 from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import load_toml, validate
-from acquisition.files.tdms_layout import LOG_GROUP, TIME_CHANNEL
+from acquisition.files.tdms_layout import TIME_CHANNEL, is_reserved
 from acquisition.recorder.bench_file import MAX_DURATION_S, MAX_TEXT, BenchFile, DerivedTable, LevelTable, Start
 from acquisition.sensitivity import parse_level
 from acquisition.streams import Stream
@@ -55,6 +55,8 @@ class Bench:
     inputs: tuple[InputFile, ...] = ()
     warnings: tuple[str, ...] = ()
     file: Path | None = None
+    examples: tuple[str, ...] = ()
+    """Devices whose keys are still those of a template. A bench that has any is never connected."""
 
     def __post_init__(self) -> None:
         if self.duration_s is not None and not 0 < self.duration_s <= MAX_DURATION_S:
@@ -112,9 +114,9 @@ def _resolve(table: BenchFile, setup: Setup) -> Bench:
     built = [_driver(keys, number, setup) for number, keys in enumerate(table.device, 1)]
     streams = [stream for _, driver in built for stream in driver.streams]
     signals = [signal for stream in streams for signal in stream.signals]
-    _check_names("device", [name for name, _ in built], LOG_GROUP)
-    _check_names("device", [stream.name for stream in streams], LOG_GROUP)
-    _check_names("channel", [item.name for item in signals] + [item.name for item in table.derived], TIME_CHANNEL)
+    _check_names("device", [settings.name for settings, _ in built])
+    _check_names("device", [stream.name for stream in streams])
+    _check_names("channel", [item.name for item in signals] + [item.name for item in table.derived])
     measured = {signal.name: signal.unit for signal in signals}
     derived: dict[str, Derived] = {}
     units = dict(measured)
@@ -123,7 +125,7 @@ def _resolve(table: BenchFile, setup: Setup) -> Bench:
         derived[entry.name], units[entry.name] = definition, definition.unit
     plan, loop = table.recording, _loop(table, units)
     return Bench(
-        dict(built),
+        {settings.name: driver for settings, driver in built},
         setup.clock,
         plan.start,
         _level(plan.trigger, units, "trigger") if plan.trigger else None,
@@ -137,10 +139,11 @@ def _resolve(table: BenchFile, setup: Setup) -> Bench:
         tuple(dict.fromkeys(setup.inputs)),
         tuple(setup.warnings),
         setup.file,
+        tuple(settings.name for settings, _ in built if settings.example),
     )
 
 
-def _driver(keys: dict[str, Any], number: int, setup: Setup) -> tuple[str, Driver]:
+def _driver(keys: dict[str, Any], number: int, setup: Setup) -> tuple[DeviceSettings, Driver]:
     place = f"device '{keys['name']}'" if isinstance(keys.get("name"), str) else f"device {number}"
     try:
         kind = str(keys.get("driver", "")).strip().casefold()
@@ -148,17 +151,17 @@ def _driver(keys: dict[str, Any], number: int, setup: Setup) -> tuple[str, Drive
             cause = f"The driver '{kind}' is unknown" if kind else "The key driver is missing"
             raise TimberlabError(cause, f"Choose one of {', '.join(DRIVERS)}")
         settings = validate(keys, DRIVERS[kind])
-        return settings.name, settings.build(setup)
+        return settings, settings.build(setup)
     except TimberlabError as error:
         if error.file and error.file != str(setup.file):
             raise
         raise TimberlabError(error.cause, error.remedy, place=", ".join(filter(None, (place, error.place)))) from None
 
 
-def _check_names(kind: str, names: Sequence[str], reserved: str) -> None:
+def _check_names(kind: str, names: Sequence[str]) -> None:
     counts = Counter(name.casefold() for name in names)
-    if reserved in counts:
-        raise TimberlabError(f"A {kind} is named '{reserved}', which the recording uses itself", "Rename it")
+    if taken := [name for name in counts if (is_reserved(name) if kind == "device" else name == TIME_CHANNEL)]:
+        raise TimberlabError(f"A {kind} is named '{taken[0]}', which the recording uses itself", "Rename it")
     if repeated := [name for name, count in counts.items() if count > 1]:
         raise TimberlabError(f"Two {kind}s are named '{repeated[0]}'", "Give each a name of its own")
 

@@ -13,6 +13,7 @@ from itertools import count
 from pathlib import Path
 
 from acquisition.files.access import PathLike, check_free, is_confined
+from acquisition.files.tdms_computed import append_computed
 from acquisition.files.tdms_writer import Header, Properties, RecordingWriter, logged, merge
 from acquisition.recording import Gap
 from acquisition.streams import Block
@@ -35,6 +36,8 @@ def check_target(path: PathLike, *, overwrite: bool) -> Path:
         raise TimberlabError(
             "A recording is a TDMS file", "End its name in .tdms; `export` converts it later", file=file
         )
+    if file.exists() and not file.is_file():
+        raise TimberlabError("This is a device or a pipe", "Name an ordinary file", file=file)
     return file
 
 
@@ -105,6 +108,8 @@ class Disk:
 
     def _write_held(self) -> None:
         try:
+            if self._writer.restore_if_deleted():
+                self._tell("The recording was deleted while it ran. It has been written again, whole.")
             self._drain(self._writer)
             if self.failure:
                 self._writer.set_ending(closed=False)
@@ -154,15 +159,16 @@ class Disk:
             if time.monotonic() - self._written_at > _STALLED_S and self.held_bytes and not told_stalled:
                 told_stalled = True
                 self._tell("The disk is not keeping up, and samples wait in memory. Record to a local disk.")
-            with suppress(OSError):  # Some network drives cannot sync; a failing disk shows itself to the writer.
+            with suppress(OSError, ValueError):  # Some network drives cannot sync, and a restored file is reopened.
                 self._writer.sync()
+            with suppress(OSError):  # A failing disk shows itself to the writer.
                 growth = self._writer.path.stat().st_size / (time.monotonic() - began)
                 free = shutil.disk_usage(self._writer.path.parent).free
                 if free < growth * _ROOM_WARNING_S and not told_room and not self.failure:
                     told_room = True
                     self._tell(f"The disk will be full in about {free / growth / 60:.0f} min. Free some space.")
 
-    def close(self) -> str:
+    def close(self, *, has_gaps: bool) -> str:
         """Write the rest. Returns what went wrong, if some of it is not in the file."""
         self._stop_threads()
         with self._lock:
@@ -173,14 +179,28 @@ class Disk:
         with suppress(OSError):
             self._writer.set_ending(closed=True, unsaved_until_s=unsaved, cause=self.failure)
             self._writer.sync()
+        was_moved = self._writer.was_moved()
         with suppress(OSError):
             self._writer.close()
         if not self.failure:
+            if was_moved:  # The name may be another recorder's by now.
+                self._tell(f"The recording was moved or renamed while it ran, and is no longer {self.path.name}.")
+            elif self._header.derived or has_gaps or self.gaps:
+                self._append_computed()
             return ""
         first_s = min((block.start_s for block in self._blocks), default=self._latest_s)
         rescued = self._rescue()
         rest = f"What waited in memory is in {rescued}: move it to a safe place" if rescued else "The rest is lost"
         return f"The recording is whole only up to {first_s:.1f} s, as {self.failure}. {rest}"
+
+    def _append_computed(self) -> None:
+        try:
+            append_computed(self._writer.path)
+        except (OSError, MemoryError, TimberlabError):
+            self._tell(
+                "The recording is whole, but the derived channels and times for other programs could not be added "
+                "to it. `timberlab export` gives them."
+            )
 
     def _rescue(self) -> Path | None:
         """Try the temporary folder, which is often on another disk."""

@@ -14,6 +14,7 @@ from pathlib import Path
 from acquisition.drivers.driver import Event
 from acquisition.files.access import PathLike
 from acquisition.files.tdms_writer import Header, Properties, calibrated, logged, noted, started_at
+from acquisition.recorder.awake import keep_awake
 from acquisition.recorder.bench import Bench, as_notes, find_name
 from acquisition.recorder.bench_file import MAX_TEXT
 from acquisition.recorder.device_thread import Fault, close_quietly, fault_of, read_device
@@ -83,6 +84,10 @@ class Recorder:
     def _open(self, path: Path | None, overwrite: bool) -> Disk | None:
         """The devices first, so that a wrong port leaves no file behind."""
         bench = self._bench
+        if bench.examples:
+            cause = f"Nothing was connected, as these devices are still marked as examples: {', '.join(bench.examples)}"
+            remedy = "Delete those that you lack. In the others, give your own keys and remove the line example = true"
+            raise TimberlabError(cause, remedy, file=bench.file)
         try:
             for name, driver in bench.drivers.items():
                 try:
@@ -224,6 +229,7 @@ class Recorder:
         self._messages.tell("alarm", text)
 
     def _run(self) -> None:
+        keep_awake()
         try:
             while True:
                 self._wake.wait(_TICK_S)
@@ -248,7 +254,7 @@ class Recorder:
         for device, events in arrived.items():
             self._intake.accept(device, events, self._clock.now())
         self._intake.notice_silence(self._clock.now())
-        if self._bench.start == "now" and not self._intake.take:
+        if self._bench.start == "now" and not self._intake.take and not self._ended_by:
             firsts = [track.blocks[0].start_s for track in self._intake.tracks.values() if track.blocks]
             if len(self._bench.drivers) > 1 or firsts or self._clock.now() > (self._bench.duration_s or math.inf):
                 self._begin(max(min(firsts, default=0.0), 0.0) if len(self._bench.drivers) == 1 else 0.0)
@@ -332,7 +338,7 @@ class Recorder:
                     self._warn(f"There were too few samples to tare {', '.join(sorted(self._untared))}.")
             failures, disk = list(self._intake.failures), self._disk
         if disk and take:
-            failures.append(disk.close())
+            failures.append(disk.close(has_gaps=bool(take.gaps)))
         elif disk:
             disk.discard()
         for thread in self._readers:

@@ -36,10 +36,11 @@ def key_presses() -> Iterator[Keys]:
         def typed() -> str:
             keys = ""
             while msvcrt.kbhit():
-                if (key := msvcrt.getwch()) in "\x00\xe0":
-                    msvcrt.getwch()  # An arrow key's second half is a letter: right is M.
-                else:
-                    keys += key
+                # Not getwch: there the à of an Italian keyboard is the same as an arrow key's first half.
+                if (key := msvcrt.getch()) not in b"\x00\xe0":
+                    keys += key.decode("ascii", "ignore")
+                elif msvcrt.kbhit():
+                    msvcrt.getch()  # An arrow key's second half is a letter: right is M.
             return keys
 
         yield typed
@@ -53,6 +54,7 @@ def key_presses() -> Iterator[Keys]:
         tty.setcbreak(terminal)
         mode = termios.tcgetattr(terminal)
         mode[tty.CC][termios.VSUSP] = os.fpathconf(terminal, "PC_VDISABLE")  # Ctrl-Z would freeze the recorder.
+        mode[tty.IFLAG] &= ~termios.IXON  # Ctrl-S, a slip for s, would freeze the values and hide the alarms.
         termios.tcsetattr(terminal, termios.TCSANOW, mode)
 
         def typed() -> str:

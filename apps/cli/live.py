@@ -90,21 +90,29 @@ class _Display:
     def __init__(self, stack: ExitStack) -> None:
         self._console = Console(stderr=True, highlight=False, markup=False, emoji=False)
         self._live: Live | None = None
-        if sys.stderr.isatty() and not self._console.is_dumb_terminal:
+        if sys.stderr and sys.stderr.isatty() and not self._console.is_dumb_terminal:
             self._live = Live(console=self._console, auto_refresh=False, transient=True, redirect_stdout=False)
             stack.enter_context(suppress(OSError))
             stack.enter_context(self._live)
-        self._shown = 0
+        self._shown, self._has_failed = 0, False
         self._redraw_at, self._log_at = 0.0, time.monotonic() + _FIRST_LOG_S
 
     def say(self, text: str, style: str = "") -> None:
         with suppress(OSError):
             if self._live:
                 self._console.print(Text(printable(text), style), soft_wrap=True)
-            else:
+            elif sys.stderr:
                 print(printable(text), file=sys.stderr, flush=True)
 
     def update(self, session: BenchSession) -> None:
+        try:
+            self._draw(session)
+        except Exception as error:  # Leaving the loop would stop the recording.
+            if not self._has_failed:
+                self.say(f"The live values cannot be shown ({error!r}). The recording goes on.", "yellow")
+            self._has_failed = True
+
+    def _draw(self, session: BenchSession) -> None:
         now = time.monotonic()
         if now < self._redraw_at and session.state != "finished":
             return

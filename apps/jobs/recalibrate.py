@@ -8,7 +8,7 @@ from acquisition.files.access import PathLike, existing_file
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.sensor_file import load_sensitivity
 from acquisition.files.tdms import read_tdms
-from acquisition.files.tdms_writer import copy_with_calibrations
+from acquisition.files.tdms_mended import copy_with_calibrations
 from acquisition.recorder.disk import check_target
 from acquisition.recording import Calibration, Channel
 from acquisition.sensitivity import Sensitivity, is_tared, parse_sensitivity, tared

@@ -6,12 +6,15 @@ import os
 import select
 import signal
 import subprocess
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from acquisition.files.formats import read_recording
+from apps.cli import keys, live
 from apps.jobs.record import open_bench, record_bench
 from apps.jobs.replay import open_timeline, replay_recording
 from sample_data import sample_path
@@ -118,7 +121,8 @@ def test_the_wall_rests_until_it_is_started():
         until(lambda: session.snapshot().time_s > 0.9)
         assert np.abs(session.snapshot().trace("force")[1]).max() < 100
         session.start()
-        assert until(lambda: session.snapshot().running).evaluation.positive.peak_force > 500
+        until(lambda: session.snapshot().time_s > 3)
+    assert session.finish().running.evaluation.positive.peak_force > 500
 
 
 def test_with_no_terminal_and_no_name_it_records_in_real_time_under_a_dated_name(timberlab, tmp_path, monkeypatch):
@@ -176,6 +180,30 @@ def test_a_wrong_sensitivity_is_mended_in_a_copy(wall, timberlab, tmp_path):
     assert "this channel measures mV/V" in refusal("force=1 V per kN")
 
 
+def test_a_fault_of_the_display_does_not_end_the_recording(timberlab, tmp_path, monkeypatch):
+    monkeypatch.setattr(live, "_FIRST_LOG_S", 0)
+    monkeypatch.setattr(live, "_values", lambda _: 1 / 0)
+    run = timberlab("record", WALL, "--save", tmp_path / "a.tdms", "--duration", 1, "--json")
+    assert run.json["channels"][0]["samples"] == 100 and run.err.count("The recording goes on") == 1
+
+
+def test_it_records_with_no_standard_error(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "stderr", None)
+    result = live.attend(open_bench(WALL, save=tmp_path / "a.tdms", duration_s=1, speed=math.inf))
+    assert result.outcome.duration_s == pytest.approx(1) and not capsys.readouterr().out
+
+
+def test_on_windows_an_arrow_is_no_letter_and_no_key_is_waited_for(monkeypatch):
+    waiting = [b"s", b"\xe0", b"M", b"\x85", b"t", b"\xe0"]
+    monkeypatch.setitem(
+        sys.modules, "msvcrt", SimpleNamespace(kbhit=lambda: bool(waiting), getch=lambda: waiting.pop(0))
+    )
+    monkeypatch.setattr(keys, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(keys, "has_keyboard", lambda: True)
+    with keys.key_presses() as typed:
+        assert typed() == "st"
+
+
 def test_keys_and_ctrl_c_in_a_terminal(tmp_path):
     if not hasattr(os, "openpty"):
         unavailable("this system has no pseudo-terminals")
@@ -196,7 +224,7 @@ def test_keys_and_ctrl_c_in_a_terminal(tmp_path):
             until(lambda: shown("READY") and shown("Tared"), timeout_s=300)
             for key, answer in (
                 ("t", "Tared"),
-                ("s", "EN 12512 (b)"),
+                ("\x13s", "EN 12512 (b)"),  # Ctrl-S must not freeze the screen.
                 ("m", "mark 1"),
                 ("t", "refused"),
                 ("q", "again"),

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from acquisition.drivers.clock import Clock
 from acquisition.drivers.driver import Loss, Setup
-from acquisition.drivers.modbus import RegisterChannel
+from acquisition.drivers.modbus import ModbusSettings, RegisterChannel
 from acquisition.drivers.serial_lines import LineSettings
 from acquisition.files.access import confined_to
 from acquisition.files.tdms import read_tdms
@@ -19,7 +19,7 @@ from acquisition.streams import Block
 from apps.jobs.record import open_bench
 from models.errors import TimberlabError
 from tests.acquisition.benches import count, more, told, until, write_bench
-from tests.acquisition.fake_devices import Indicator
+from tests.acquisition.fake_devices import Indicator, with_crc
 
 TWO = [{"name": "a", "column": 1, "unit": "mm"}, {"name": "b", "column": 2, "unit": "kN"}]
 
@@ -203,6 +203,29 @@ def test_an_indicator_is_polled_through_garbled_frames_and_silence(cable, tmp_pa
     recording = read_tdms(tmp_path / "a.tdms")
     assert recording.channel("gross").values() == pytest.approx(-12_345.6 * 9.80665)
     assert {"garbled frame", "no answer"} <= {gap.cause for gap in recording.gaps}
+
+
+def test_after_a_missed_reply_the_line_rests_so_that_a_late_one_is_not_taken_for_the_next(cable, tmp_path):
+    now, clock = [0.0], Clock()
+    clock.now = lambda: now[0]
+    driver = ModbusSettings(**modbus(cable.port, timeout_s=1)).build(Setup(tmp_path / "bench.toml", clock))
+    with closing(Indicator(cable, {7: 0, 8: 5})) as indicator, closing(driver):
+        driver.connect()
+        indicator.is_mute = True
+        assert isinstance(driver.read()[0], Loss)
+        now[0] = 0.9
+        assert driver.read() == []
+        cable.send(with_crc(struct.pack(">BBBHH", 1, 3, 4, 0, 999)))
+        until(lambda: driver._port.in_waiting)
+        indicator.is_mute, now[0] = False, 1.1
+        assert driver.read()[0].raw.tolist() == [[5]]
+
+
+def test_on_windows_the_port_gets_a_buffer_for_seconds_of_lines(cable, tmp_path, monkeypatch):
+    sizes = []
+    monkeypatch.setattr("serial.Serial.set_buffer_size", lambda _, rx_size: sizes.append(rx_size), raising=False)
+    Listener(cable, tmp_path, quiet=False).close()
+    assert sizes[0] > 10 * 115_200 / 10
 
 
 def test_a_wrong_register_or_address_is_refused_at_once(cable, tmp_path):

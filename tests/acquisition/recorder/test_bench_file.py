@@ -28,7 +28,7 @@ def test_the_hardware_example_is_valid():
     signals = {signal.name: signal for stream in bench.streams for signal in stream.signals}
     assert signals["force"].calibration.gain == pytest.approx(100e3 / 2.004e-3, rel=1e-3)
     assert signals["uplift"].calibration.offset == pytest.approx(-512 / 20.46 / 1e3)
-    assert [file.name for file in bench.inputs] == ["hardware.toml", "load_cell.json"]
+    assert [file.name for file in bench.inputs] == ["hardware.toml"], "it is handed out alone"
     assert (bench.alarms[0].low, bench.alarms[0].high, bench.loop) == (-90e3, 90e3, ("displacement", "force"))
 
 
@@ -60,16 +60,29 @@ def test_the_hardware_example_is_valid():
         ("pre_trigger_s = 2", "pre_trigger_s = nan", "pre_trigger_s"),
         ('displacement = "displacement"', 'displacement = "force"', "Name a displacement and a force"),
         ("http://192.0.2.20:8080", "file:///a", "as http://host:port"),
-        ("load_cell.json", "missing.json", "does not exist"),
+        ('sensitivity = "2.004 mV/V per 100 kN"', 'calibration = "missing.json"', "does not exist"),
+        ('name = "phone"', 'name = "board (computed)"', "uses itself"),
     ],
 )
 def test_a_mistake_is_named_with_its_place(tmp_path, right, wrong, words):
-    text = HARDWARE.read_text(encoding="utf-8").replace("../sensors", sample_path("sensors").as_posix())
+    text = HARDWARE.read_text(encoding="utf-8")
     assert right in text
     (path := tmp_path / "bench.toml").write_text(text.replace(right, wrong), encoding="utf-8")
     with pytest.raises(TimberlabError, match=re.escape(words)) as refusal:
         load_bench(path)
     assert refusal.value.file
+
+
+def test_every_device_of_the_template_is_marked_as_an_example():
+    bench = load_bench(HARDWARE)
+    assert bench.examples == tuple(bench.drivers)
+
+
+def test_a_channel_is_scaled_by_a_calibration_file(tmp_path):
+    channel = {"name": "f", "column": 1, "calibration": str(sample_path("sensors/load_cell.json"))}
+    bench = load_bench(write_bench(tmp_path, {"name": "a", "driver": "serial", "port": "COM1", "channel": [channel]}))
+    assert bench.streams[0].signals[0].calibration.gain == pytest.approx(100e3 / 2.004, rel=1e-3)
+    assert [file.name for file in bench.inputs] == ["bench.toml", "load_cell.json"]
 
 
 def test_real_devices_refuse_a_speed():

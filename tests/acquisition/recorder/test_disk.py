@@ -13,6 +13,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from acquisition.derived import Derived
 from acquisition.files.access import confined_to
 from acquisition.files.tdms import read_tdms
 from acquisition.recorder import disk
@@ -20,7 +21,7 @@ from apps.jobs.bench_session import BenchSession
 from models.errors import TimberlabError
 from sample_data import sample_path
 from tests.acquisition.benches import Script, counter, played, scripted, told, until
-from tests.needs import COMMAND
+from tests.needs import COMMAND, unavailable
 
 
 @pytest.fixture
@@ -40,7 +41,7 @@ def space(monkeypatch):
             raise OSError(errno.ENOSPC, "No space left on device")
 
     def opened(path, mode="r", *arguments, **options):
-        is_small = mode == "xb" and path.parent.name == "small"
+        is_small = mode == "x+b" and path.parent.name == "small"
         return Cramped(path, mode) if is_small else real_open(path, mode, *arguments, **options)
 
     monkeypatch.setattr(Path, "open", opened)
@@ -128,6 +129,41 @@ def test_a_file_that_appears_while_the_devices_connect_is_not_overwritten(tmp_pa
     assert (tmp_path / "run.tdms").read_bytes() == b"another recorder's"
 
 
+def test_a_recording_that_is_deleted_while_it_runs_is_written_again(tmp_path):
+    if os.name == "nt":
+        unavailable("Windows does not delete an open file")
+    source, path = Script(counter(0, 100), virtual=True), tmp_path / "run.tdms"
+    with BenchSession(scripted(source), path) as session:
+        until(lambda: len(read_tdms(path).channel("a")) == 100)
+        path.unlink()
+        source.steps.append(counter(100, 200))
+        until(lambda: session.snapshot().time_s >= 2)
+    np.testing.assert_array_equal(read_tdms(path).channel("a").values(), np.arange(200))
+    assert "was deleted" in session.finish().warnings[0] and not read_tdms(path).warnings
+
+
+def test_a_recording_that_was_renamed_goes_on_and_leaves_its_old_name_alone(tmp_path):
+    if os.name == "nt":
+        unavailable("Windows does not rename an open file")
+    path, derived = tmp_path / "run.tdms", (Derived("twice", "m", (("a", 2.0),)),)
+    with BenchSession(scripted(source := Script(virtual=True), derived=derived), path) as first:
+        BenchSession(scripted(played(counter(0, 5)), derived=derived), path, overwrite=True).run()
+        second = path.read_bytes()
+        source.steps.append(counter(0, 100))
+        until(lambda: first.snapshot().time_s >= 1)
+    assert "moved or renamed" in first.finish().warnings[0] and path.read_bytes() == second
+    assert len(read_tdms(tmp_path / "run.replaced-1.tdms").channel("a")) == 100
+
+
+def test_a_pipe_is_not_renamed_to_make_way(tmp_path):
+    if not hasattr(os, "mkfifo"):
+        unavailable("this system has no named pipes")
+    os.mkfifo(path := tmp_path / "pipe")
+    with pytest.raises(TimberlabError, match="device or a pipe"):
+        BenchSession(scripted(played()), path, overwrite=True)
+    assert path.is_fifo()
+
+
 def test_after_a_kill_the_recording_opens_and_lacks_at_most_its_last_second(tmp_path):
     """It waits for a moment at which the recorder has the processor, so that a busy machine does not fail it."""
     path = tmp_path / "run.tdms"
@@ -142,9 +178,9 @@ def test_after_a_kill_the_recording_opens_and_lacks_at_most_its_last_second(tmp_
             started = read_tdms(path).started
             until(lambda: (datetime.now(UTC) - started).total_seconds() - recorded_s() < 0.3)
             time.sleep(0.1)
+            killed_s = (datetime.now(UTC) - started).total_seconds()
         finally:
             run.kill()
-        killed_s = (datetime.now(UTC) - started).total_seconds()
     recording = read_tdms(path)
     assert killed_s - len(recording.channel("force")) / 100 < 1 and "not closed" in recording.warnings[0]
     assert abs(recording.channel("force").values(0, 50).mean()) < 10, "the tare is in the file"

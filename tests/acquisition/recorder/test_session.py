@@ -2,6 +2,7 @@
 
 import math
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from acquisition.derived import Derived
 from acquisition.drivers.driver import End, Loss
 from acquisition.files.tdms import read_tdms
-from acquisition.recorder import intake
+from acquisition.recorder import awake, intake
 from acquisition.recorder.bench import Level
 from acquisition.streams import Block
 from apps.jobs.bench_session import BenchSession
@@ -166,3 +167,30 @@ def test_the_live_view_is_bounded_and_a_snapshot_never_changes():
     np.testing.assert_array_equal(snapshot.trace("a", 2)[1], sine[-200:])
     frequencies, amplitudes = snapshot.spectrum("a")
     assert (frequencies[amplitudes.argmax()], amplitudes.max()) == pytest.approx((5, 2), rel=0.01)
+
+
+def test_a_stop_just_before_the_first_samples_still_ends_the_session(path):
+    session = BenchSession(scripted(source := Script(), duration_s=600.0), path)
+    with session._lock:  # The samples and the stop fall between the same two ticks.
+        source.steps.append(counter(0, 10))
+        until(lambda: session._inbox)
+        session.stop()
+    outcome = session.wait(60)
+    session.stop(at_once=True)
+    assert outcome and outcome.ended_by == "stopped by hand"
+
+
+def test_nothing_is_connected_while_one_device_is_an_example(path):
+    own, example = Script(), Script(name="board", channels=("b",))
+    with pytest.raises(TimberlabError, match=r"examples: board.*example = true"):
+        BenchSession(scripted(own, example, examples=("board",)), path)
+    assert own.connections == example.connections == 0 and not path.exists()
+
+
+def test_windows_is_asked_to_stay_awake(monkeypatch):
+    asked = []
+    windll = SimpleNamespace(kernel32=SimpleNamespace(SetThreadExecutionState=lambda flags: asked.append(flags.value)))
+    monkeypatch.setattr(awake, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(awake.ctypes, "windll", windll, raising=False)
+    BenchSession(scripted(played(counter(0, 5))), None).run()
+    assert asked == [0x80000001]
