@@ -90,6 +90,9 @@ def with_unit(recording: Recording, channel: Channel, quantity: Quantity, unit: 
 
 
 def _recognise(recording: Recording, quantity: Quantity, option: str, warnings: list[str]) -> Channel:
+    if noted := _find(recording, recording.notes.get(f"{quantity} channel", ""), loosely=False):
+        return noted  # The recorder notes which channels the bench file gave for the loop.
+
     def rank(channel: Channel) -> tuple[bool, int]:
         return channel.unit in SI_UNITS[quantity], name_strength(channel.name, quantity)
 

@@ -60,5 +60,8 @@ def export_recording(
         warnings.append(f"Excel opens only the first {_EXCEL_ROWS:,} of the {rows:,} rows.")
     if suffix == ".csv" and recording.marks:
         warnings.append("A CSV file has no place for the recording's marks; Parquet keeps them.")
+    for quantity in ("force", "displacement"):
+        if suffix == ".csv" and (noted := recording.notes.get(f"{quantity} channel", quantity)) != quantity:
+            warnings.append(f"A CSV file does not say that the {quantity} is '{noted}': give --{quantity} to read it.")
     headings, clocks = tuple(column.heading for column in columns), sum(column.is_time for column in columns)
     return RecordingExport(target, headings, rows, clocks, recording.gaps, inputs, tuple(warnings))

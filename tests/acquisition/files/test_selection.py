@@ -128,6 +128,12 @@ def test_the_measured_column_comes_before_the_command(table):
     assert "not 'Displacement command'" in selection.warnings[0]
 
 
+def test_the_channel_that_the_bench_named_comes_first():
+    channels = tuple(Channel(name, "m", [1.0], None) for name in ("displacement", "net"))
+    selection = select_channel(Recording(channels, notes={"displacement channel": "net"}), None, "displacement")
+    assert (selection.channel.name, selection.warnings) == ("net", ())
+
+
 def test_garbled_cells_matter_only_in_the_chosen_column(table):
     recording = table(HEADER, "0,1.5,10,4\n1,2.5,20,*****\n2,3.5,30,6\n")
     assert "line 3" in recording.warnings[0]
