@@ -39,7 +39,7 @@ class WallType(LawTable):
     yield_displacement_mm: Positive | None = None
     ultimate_displacement_mm: Positive | None = None
     design_stiffness_kN_per_mm: Positive | None = None
-    """At the length that the law's forces belong to."""
+    """With its anchors, at the length that the law's forces belong to."""
 
     @model_validator(mode="after")
     def _gives_one_law(self) -> Self:

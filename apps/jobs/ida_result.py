@@ -36,6 +36,11 @@ class Variant:
     fragility: Fragility | None
     collapsed: int
 
+    @property
+    def median(self) -> float | None:
+        """The median collapse intensity."""
+        return self.fragility.median if self.fragility else None
+
 
 @dataclass(frozen=True)
 class Stripe:
@@ -185,7 +190,7 @@ def gather(building: Building, records: RecordSet, options: IdaOptions, traced: 
 
 def _definitions(building: Building, outcomes: Sequence[Outcome], curves: Sequence[Pushover]) -> dict[str, Scatter]:
     design = building.file.design
-    factors = [found for curve in curves if (found := pushover_factors(curve, design.corner_period_s))]
+    factors = [one for curve in curves if (one := pushover_factors(curve, design.corner_period_s))]
     found = {
         "base_shears": _q(outcomes),
         "q_mu": over_records(outcomes, lambda one: one.factors.q_mu if one.factors else None),

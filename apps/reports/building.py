@@ -123,5 +123,6 @@ def _drawn(drawing: Drawing, name: str, groups: list[str]) -> Figure:
             series.append(
                 Series(x, y, group, "points", "black") if kind == "point" else Series(x, y, group, "line", "grey")
             )
-    labels = [Label(*np.mean(line.points, axis=0).tolist(), line.label) for line in drawing.lines if line.label]
+    middles = [(np.mean(line.points, axis=0), line.label) for line in drawing.lines if line.label]
+    labels = [Label(float(x), float(y), text) for (x, y), text in middles]
     return Figure(name, drawing.title, drawing.x_label, drawing.y_label, series, labels=labels, equal_axes=True)

@@ -113,7 +113,7 @@ def definitions_table(result: IdaResult) -> Table:
 
 def sensitivity_table(result: IdaResult) -> Table:
     rows: list[list[Cell]] = [
-        [f"Collapse by {RULE_NAMES[rule]}", *scatter_cells(other.q), in_g(other.fragility and other.fragility.median)]
+        [f"Collapse by {RULE_NAMES[rule]}", *scatter_cells(other.q), in_g(other.median)]
         for rule, other in result.by_rule.items()
     ]
     rows += [
@@ -128,8 +128,7 @@ def optional_tables(result: IdaResult) -> list[Table]:
     tables = []
     if result.by_fit:
         draws: list[list[Cell]] = [
-            [number, draw.q.mean, in_g(draw.fragility and draw.fragility.median), draw.collapsed]
-            for number, draw in enumerate(result.by_fit, 1)
+            [number, draw.q.mean, in_g(draw.median), draw.collapsed] for number, draw in enumerate(result.by_fit, 1)
         ]
         columns: tuple[str, ...] = ("Draw", "Mean q", f"Median {_axis(result)}", "Records that collapsed")
         tables.append(Table("q_by_fit", "q for laws drawn from the uncertainty of the fit", columns, draws))

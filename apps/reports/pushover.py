@@ -34,7 +34,7 @@ def pushover_report(result: PushoverResult) -> Report:
     headline = f"The building resists {weakest.peak_shear / 1e3:.4g} kN in its weakest pushover ({weakest.name})"
     if weakest.ultimate:
         headline += f", which ends at a roof displacement of {weakest.ultimate.roof * 1e3:.3g} mm"
-    points = [
+    points: list[list[Cell]] = [
         [curve.name, float(roof * 1e3), float(shear / 1e3)]
         for curve in result.curves
         for roof, shear in zip(curve.roof, curve.base_shear, strict=True)

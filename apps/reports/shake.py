@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from acquisition.files.csv_out import Cell
 from apps.jobs.shake import ShakeResult
 from apps.reports.building import building_data, by_direction, dynamics_method
 from apps.reports.document import Figure, Report, Series, Table, Tone
@@ -17,7 +18,7 @@ INTEGRATION_METHOD = (
 def shake_report(result: ShakeResult) -> Report:
     building, run, response = result.building, result.run, result.response
     structure, (tone, verdict) = building.structure, _verdict(result)
-    drifts = [
+    drifts: list[list[Cell]] = [
         [drift.name, float(100 * peak), 100 * drift.limit]
         for drift, peak in zip(structure.drifts, response.drifts, strict=True)
     ]

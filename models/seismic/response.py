@@ -50,7 +50,7 @@ class History:
 
     @property
     def times(self) -> Array:
-        return np.arange(len(self.states)) * self.time_step
+        return np.arange(len(self.states), dtype=np.float64) * self.time_step
 
     @property
     def displacements(self) -> Array:

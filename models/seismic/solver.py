@@ -198,7 +198,7 @@ class Solver:
             (steps * keep, equations.state_size),
         )
         state[:], branches[:], peaks = *self._rest[:2], watch.Peaks(*kept)
-        x, y = np.require(pair.x, np.float64, "CW"), np.require(pair.y, np.float64, "CW")
+        x, y = (np.require(component, np.float64, ("C", "W")) for component in (pair.x, pair.y))
         shaking = watch.Shaking(x, y, float(scale), step / pair.time_step_s, float(step), steps)
         jolt = sum(shape * (scale * ground[0]) for shape, ground in zip(structure.influence, (x, y), strict=False))
         arguments = scheme.springs, layout, scheme.watch, shaking, state, branches, laws, peaks

@@ -54,7 +54,7 @@ class Spring:
     damped: bool = True
     """Whether it takes part in the stiffness-proportional damping."""
     design_stiffness: float | None = None
-    """What the design model assumed for its law, N/m."""
+    """What the design model assumed for it and its parts in series together, N/m."""
     assumed_beyond: Sides = NEVER
     """Past this deformation its backbone is an assumption, and a result that gets there says so."""
 
@@ -154,7 +154,8 @@ class Structure:
             raise TimberlabError("Masses must be finite and not negative")
         if not 1 <= len(self.influence) == len(self.roof) <= len(DIRECTIONS):
             raise TimberlabError("A structure needs one or two directions, each with its roof displacement")
-        if any(part.direction not in (None, *self.directions) for part in (*self.springs, *self.drifts, *self.checks)):
+        parts: list[Spring | Drift | Check] = [*self.springs, *self.drifts, *self.checks]
+        if any(part.direction not in (None, *self.directions) for part in parts):
             raise TimberlabError("A spring, drift or check names a direction that the structure does not have")
         if not all(self.masses @ shape**2 > 0 for shape in self.influence):
             raise TimberlabError("The structure has no mass that the ground can shake", "Give the floors their masses")
@@ -193,7 +194,7 @@ def _kept_elastic(spring: Spring, choice: ElasticStiffness) -> Spring:
     if spring.is_contact or not stiffness:
         return spring
     if choice == "design" and spring.design_stiffness:
-        stiffness = spring.design_stiffness
+        stiffness, spring = spring.design_stiffness, replace(spring, series_flexibility=0.0)
     elif choice == "secant":
         reached = [sign * x for sign, x in zip((1, -1), spring.yield_deformation, strict=True) if x < math.inf]
         stiffness = float(np.mean(law.backbone(reached) / reached)) if reached else stiffness

@@ -12,13 +12,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from models.arrays import Array
 
 WIDTH = 8
+
+intrinsic: Any = extending.intrinsic  # Its type hints keep the first argument, which callers do not pass.
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
@@ -67,10 +69,10 @@ def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """To the item of a C-contiguous array at an index, or at a (row, column)."""
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, arguments[0])
-    if isinstance(index_type, types.BaseTuple):
+    if isinstance(index_type, types.Tuple | types.UniTuple):
         row, column = (
             context.cast(builder, part, kind, types.intp)
-            for part, kind in zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True)
+            for part, kind in zip(cgutils.unpack_tuple(builder, arguments[1]), index_type.types, strict=True)
         )
         offset = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)
     else:

@@ -97,6 +97,9 @@ def move_springs(
             gap = total - own - flexibility * new[FORCE, at]
             if (own - laws[at, DISPLACEMENT]) * gap < 0:  # The law has yet to hear of the turning point.
                 step(parameters, laws, row, own)
+            beyond = total - new[REACH, at]
+            if beyond * gap > 0 and (gap - beyond) * gap > 0:  # It ran off the end of its branch: start from there.
+                own, gap = own + new[SHARE, at] * (gap - beyond), beyond
             if is_trial:
                 for column in range(laws.shape[1]):
                     trial_laws[at, column] = laws[at, column]

@@ -127,6 +127,10 @@ def test_the_elastic_model_keeps_contacts_and_one_sided_ties():
     structure = oscillator(PIVOT, yield_deformation=(0.035, 0.035), design_stiffness=7e6)
     stiffnesses = [structure.kept_elastic(how).springs[0].law_stiffness for how in ("initial", "secant", "design")]
     assert stiffnesses == pytest.approx([3e6, 36e3 / 0.035, 7e6])
+    assert (
+        oscillator(PIVOT, design_stiffness=7e6, series_flexibility=1e-7).kept_elastic("design").springs[0].in_series(1)
+        == 1
+    )
 
 
 @both_integrators
