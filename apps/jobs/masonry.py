@@ -6,12 +6,14 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
+from acquisition.files.access import PathLike
 from acquisition.files.csv_out import Cell
 from acquisition.files.law_table import GivenLaw, LawTable
 from acquisition.files.masonry_file import BuildingFloor, MasonryFile, MasonryStorey, PierTable
 from acquisition.files.saved import InputFile
 from apps.jobs import diaphragm_parts as parts
 from apps.jobs.assembly import Assembly, Drawing, Line
+from apps.jobs.building import read_building
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
 from models.hysteresis.law import Law
@@ -42,6 +44,7 @@ _LIMITS = (
     "its middle, its period is about 11 % longer than that of a uniform shear beam.",
     "Joists in mortar pockets slip along their length, by friction alone. Every other joint is rigid, and is checked "
     "for strength if the file names it. So walls that run beside the joists count as tied, even as built.",
+    "Where the walls overturn before anything yields, V_e/V_y is no behaviour factor, and may be below 1.",
     "The model has been compared with no shake-table test.",
 )
 
@@ -177,6 +180,14 @@ class _Reader:
             return bay
         sliding = joints.friction_law(table.vertical_load_kN * 1e3).scaled(count)
         return replace(bay, sliding=sliding, seating=(table.seating_mm or math.inf) / 1e3)
+
+
+def read_masonry(path: PathLike) -> MasonryFile:
+    file = read_building(path)
+    if not isinstance(file, MasonryFile):
+        remedy = 'Give a file with system = "masonry"; `timberlab init masonry` writes one'
+        raise TimberlabError(f"This is a {file.system} building", remedy, file=path)
+    return file
 
 
 def read_levels(file: MasonryFile, path: Path) -> list[Level]:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 DESIGNS = {
     "light-frame": ("apps.jobs.design:design_building", "apps.reports.design:design_report"),
     "clt": ("apps.jobs.clt_design:design_clt", "apps.reports.clt_design:clt_design_report"),
+    "masonry": ("apps.jobs.masonry_design:design_retrofit", "apps.reports.masonry_design:retrofit_design_report"),
 }
 """For each ``system`` of a design file, its job and its report."""
 

@@ -244,7 +244,9 @@ def _flexible_floor(parts: _Parts, level: Level, number: int, masses: Masses, di
         if bay.sliding:
             walls[middle] = parts.node(leaning, direction)
             slip, seated = combined((1, walls[middle]), (-1, node)), (bay.seating, bay.seating)
-            pockets = Spring(f"joist pockets of floor {name}", bay.sliding, slip, JOINT, direction, NEVER, seated)
+            pockets = Spring(
+                f"{JOINT}s of floor {name}, in their pockets", bay.sliding, slip, JOINT, direction, NEVER, seated
+            )
             parts.add(pockets, level.height)
         elif bay.tie_strength:
             share = leaning / (floor + leaning)

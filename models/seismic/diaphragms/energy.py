@@ -8,13 +8,15 @@ from scipy import optimize
 
 from models.arrays import Array
 from models.errors import TimberlabError
-from models.seismic.diaphragms.ranges import outside
 
 DAMPING = 0.05
 """Of the spectrum that the estimate of energy reads."""
 
 RECOMMENDED_Q = {"as-built or stiff": (1.5, 2.5), "optimised": (2.5, 3.5)}
 STUDIED_Q = (1.0, 4.0)
+
+LONGEST_PERIOD_RATIO = 4.0
+"""The last formula tends to 4.09 as the ductility grows without end."""
 
 _LARGEST_DUCTILITY = 1e4
 
@@ -42,14 +44,16 @@ def ductility_of(ratio: float) -> float:
     """The inverse of ``period_ratio``. Within one of its two small steps, the ductility at that step."""
     if ratio <= 1:
         return 1.0
-    if ratio >= (highest := period_ratio(_LARGEST_DUCTILITY)):
-        cause = f"The period has lengthened {ratio:.3g} times, which no ductility gives"
-        raise TimberlabError(cause, f"The formula holds from 1 to {highest:.3g} times")
+    if ratio > LONGEST_PERIOD_RATIO:
+        cause = f"The period has lengthened {ratio:.3g} times, which is beyond any real ductility"
+        raise TimberlabError(cause, f"The formula holds from 1 to {LONGEST_PERIOD_RATIO:g} times")
     return float(optimize.brentq(lambda ductility: period_ratio(ductility) - ratio, 1.0, _LARGEST_DUCTILITY))
 
 
 def q_warnings(q: float) -> list[str]:
-    return outside("q", q, STUDIED_Q, "times the elastic limit", "for which the effective period was checked")
+    low, high = STUDIED_Q
+    text = f"q is {q:.3g}, outside the {low:g} to {high:g} for which the effective period has been checked."
+    return [] if low <= q <= high else [text]
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,8 @@ def estimate_energy(mass: float, period: float, duration: float, pseudo_velocity
 
 
 def equivalent_stiffness(displacement: Array, force: Array) -> float:
-    """The slope of the straight line that fits a response best in the mean square."""
-    about_mean = displacement - displacement.mean()
-    return float(about_mean @ force / (np.square(about_mean).sum() or math.nan))
+    """The slope of the line that best fits a response, while the middle 90 % of its squared force builds up."""
+    squares = np.cumsum(force**2)
+    start, stop = np.searchsorted(squares, [0.05 * squares[-1], 0.95 * squares[-1]])
+    about_mean = displacement[start : stop + 1] - displacement[start : stop + 1].mean()
+    return float(about_mean @ force[start : stop + 1] / (np.square(about_mean).sum() or math.nan))
