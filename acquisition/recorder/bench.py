@@ -22,8 +22,8 @@ from models.errors import TimberlabError
 
 MAX_SPEED = 1e9
 """A speed above this, infinity too, means as fast as the computer can."""
-LOOP_NOTES = ("displacement channel", "force channel")
-"""The notes by which a recording remembers its loop."""
+_LOOP_NOTES = ("displacement channel", "force channel")
+"""The notes by which a recording remembers its loop. ``select_channel`` goes by them."""
 
 _Units = Mapping[str, str | None]
 
@@ -135,7 +135,7 @@ def _resolve(table: BenchFile, setup: Setup) -> Bench:
         tuple(derived.values()),
         tuple(_level(alarm, units, "alarm", alarm.text) for alarm in table.alarm),
         loop,
-        as_notes(table.specimen) | dict(zip(LOOP_NOTES, loop or (), strict=False)),
+        as_notes(table.specimen) | dict(zip(_LOOP_NOTES, loop or (), strict=False)),
         tuple(dict.fromkeys(setup.inputs)),
         tuple(setup.warnings),
         setup.file,

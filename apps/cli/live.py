@@ -150,6 +150,8 @@ def _panel(snapshot: BenchSnapshot, height: int) -> Group:
         f"{snapshot.state.upper()}  {snapshot.time_s:.1f} s   gaps {len(snapshot.gaps)}   marks {len(snapshot.marks)}"
     )
     top = [Text(status, "bold"), Text(_KEYS[snapshot.state] if has_keyboard() else "Ctrl-C stops", "dim")]
+    if snapshot.state in ("ready", "armed"):  # Moving values and a running clock look just like a recording.
+        top[0] = Text(f"{snapshot.state.upper()}: NOT RECORDING YET", "bold black on yellow")
     top += [Text(printable(f"ALARM: {alarm}"), "bold white on red") for alarm in snapshot.alarms]
     facts = Table.grid(padding=(0, 2))
     for label, value in running_facts(snapshot.running) if snapshot.running else ():

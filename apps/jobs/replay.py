@@ -12,7 +12,7 @@ from acquisition.files.formats import read_recording
 from acquisition.files.options import ReadOptions
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.selection import channels_of, select_channel
-from acquisition.recorder.bench import LOOP_NOTES, Bench, clock_at
+from acquisition.recorder.bench import Bench, clock_at
 from acquisition.recorder.disk import check_target
 from acquisition.recording import BLOCK_SAMPLES, Channel, Recording
 from apps.jobs.bench_session import BenchSession, BenchSnapshot, RecordResult, Running
@@ -149,10 +149,9 @@ def _read(path: PathLike, options: ReplayOptions) -> _Source:
 
 
 def _loop(recording: Recording, options: ReplayOptions) -> tuple[list[Channel], list[str]]:
-    noted = [recording.notes.get(note) for note in LOOP_NOTES]
-    choice = options.get("displacement") or noted[0]
+    choice = options.get("displacement")
     moved = select_channel(recording, choice, "displacement", unit=options.get("displacement_unit"))
-    load = select_channel(recording, options.get("force") or noted[1], "force", unit=options.get("force_unit"))
+    load = select_channel(recording, options.get("force"), "force", unit=options.get("force_unit"))
     displacement = moved.channel
     if displacement.raw is load.channel.raw or not (len(displacement) and len(load.channel)):
         raise TimberlabError("Force and displacement are the same column, or empty", "Check --displacement and --force")

@@ -55,6 +55,15 @@ def test_a_replayed_recording_gives_the_same_analysis(wall, timberlab, tmp_path)
         assert running[side]["yield_force_kN"] == pytest.approx(whole["force_kN"], rel=0.01)
 
 
+def test_the_analysis_and_the_replay_take_the_loop_of_the_bench(timberlab, tmp_path):
+    text = WALL.read_text(encoding="utf-8").replace('displacement = "displacement"', 'displacement = "shear"')
+    (bench := tmp_path / "bench.toml").write_text(text, encoding="utf-8")
+    live = record_bench(bench, save=(path := tmp_path / "a.tdms"), speed=math.inf, duration_s=30).running.evaluation
+    assert "'force' against 'shear'" in timberlab("cyclic", path).out
+    again = replay_recording(path).running.evaluation
+    assert again.positive.peak_displacement == pytest.approx(live.positive.peak_displacement)
+
+
 def test_a_replay_keeps_raw_values_times_gaps_and_marks(tmp_path):
     replay_recording(VERSION_1, save=tmp_path / "copy.tdms")
     original, copy = read_recording(VERSION_1), read_recording(tmp_path / "copy.tdms")
@@ -221,7 +230,7 @@ def test_keys_and_ctrl_c_in_a_terminal(tmp_path):
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120", "LINES": "40"}
     with subprocess.Popen(command, stdin=theirs, stderr=theirs, stdout=subprocess.PIPE, env=environment) as run:
         try:
-            until(lambda: shown("READY") and shown("Tared"), timeout_s=300)
+            until(lambda: shown("READY: NOT RECORDING") and shown("Tared"), timeout_s=300)
             for key, answer in (
                 ("t", "Tared"),
                 ("\x13s", "EN 12512 (b)"),  # Ctrl-S must not freeze the screen.
