@@ -21,12 +21,17 @@ from calibration.cyclic.behaviour_factor import HybridFactor, hybrid_factors
 from calibration.cyclic.en1998_ductility import DuctilityClass, ductility_class
 from calibration.cyclic.en14358 import FEWEST_SPECIMENS, Distribution
 from calibration.cyclic.evaluation import YIELD_METHODS, Criteria, Evaluation, evaluate
+from calibration.cyclic.reversals import noise_level
 from calibration.cyclic.series import DirectionStatistics, direction_statistics
 from calibration.cyclic.wall_shares import Curve, WallLayout, WallShares, split_wall
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
-from models.hysteresis.bilinearisation import ElasticLine, NoAnswer, YieldPoint, has_yielded
+from models.hysteresis.bilinearisation import ElasticLine, NoAnswer, YieldPoint, elastic_stiffness, has_yielded
 from models.parallel import Progress
+
+_NOISY_YIELD, _NOISY_PEAK = 0.04, 0.01
+"""The noise that deserves a warning: over the displacement at which the elastic line reaches the peak, and over the
+peak force."""
 
 
 @dataclass(frozen=True)
@@ -186,6 +191,9 @@ def evaluate_curve(measured: MeasuredCurve, criteria: Criteria) -> Evaluation:
 
 def evaluation_warnings(evaluation: Evaluation) -> list[str]:
     remarks: dict[str, list[str]] = {}
+    history = evaluation.history
+    # With few samples to a stroke, the corners of the loops would pass for noise.
+    noise, force_noise = (history.noise, noise_level(history.force)) if history.stroke_steps >= 50 else (0.0, 0.0)
     for direction in evaluation.directions:
         found = [
             f"{YIELD_METHODS[method]}: {point.warning}"
@@ -203,7 +211,17 @@ def evaluation_warnings(evaluation: Evaluation) -> list[str]:
             )
         if direction.envelope.force[1] > 0.5 * direction.envelope.peak_force:
             found.append("The envelope's first point is above half its peak, so the elastic stiffness is only a secant")
-        if direction.peak_force > 1.02 * direction.envelope.peak_force:
+        if noise > _NOISY_YIELD * direction.evaluated.peak_force / elastic_stiffness(direction.evaluated):
+            found.append(
+                f"The noise on the displacement, about {1e3 * noise:.2g} mm, may hide small cycles, and makes "
+                "stiffness, yield displacement and ductility uncertain by a tenth or more"
+            )
+        if force_noise > _NOISY_PEAK * direction.peak_force:
+            found.append(
+                f"The noise on the force, about {force_noise / 1e3:.2g} kN, may raise the peak by two or three times "
+                "as much"
+            )
+        if direction.peak_force > 1.02 * direction.envelope.peak_force + 2 * force_noise:
             found.append("The largest force is not on the first envelope, whose lower peak the yield methods use")
         if direction.ultimate_by == "slip_limit" and direction.envelope.peak_force > direction.evaluated.peak_force:
             found.append(

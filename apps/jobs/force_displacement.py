@@ -14,8 +14,9 @@ from acquisition.files.options import ReadOptions
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.selection import sampled_together, select_channel
 from acquisition.recording import Channel, Recording
-from calibration.cyclic.cleaning import LARGEST_DISPLACEMENT, Zero, clean, samples_at_rest
+from calibration.cyclic.cleaning import LARGEST_DISPLACEMENT, Zero, clean
 from calibration.cyclic.history import History
+from calibration.cyclic.offsets import samples_at_rest
 from calibration.cyclic.outliers import find_dropouts, find_spikes, usual_range
 from calibration.cyclic.reversals import Indices
 from models.arrays import Array

@@ -90,9 +90,8 @@ def _facts(result: CyclicResult) -> list[tuple[str, str]]:
     if any(map(stiffness, sides)):
         facts.append((f"Stiffness, {YIELD_METHODS[result.yield_method]}", f"{_each(sides, stiffness)} kN/mm"))
     if evaluation.cycles:
-        facts.append(
-            ("Dissipated energy", f"{shown(evaluation.dissipated_energy, KJ, 4)} kJ in {len(evaluation.cycles)} cycles")
-        )
+        energy = "unknown" if (total := evaluation.dissipated_energy) is None else f"{shown(total, KJ, 4)} kJ"
+        facts.append(("Dissipated energy", f"{energy} in {len(evaluation.cycles)} cycles"))
         found = result.ductility_class
         if isinstance(found, DuctilityClass):
             name = f"{'at least ' * found.is_lower_bound}{found.name}"

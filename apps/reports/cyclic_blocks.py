@@ -120,7 +120,7 @@ def cycle_blocks(evaluation: Evaluation) -> list[Figure | Table]:
     rows = [
         [
             *(number, *_half_cells(cycle.positive), *_half_cells(cycle.negative)),
-            *(scaled(cycle.secant_stiffness, KN_PER_MM), scaled(cycle.energy, KJ), KJ * cycle.cumulative_energy),
+            *(scaled(cycle.secant_stiffness, KN_PER_MM), scaled(cycle.energy, KJ), scaled(cycle.cumulative_energy, KJ)),
         ]
         for number, cycle in enumerate(cycles, start=1)
     ]

@@ -105,7 +105,7 @@ def _cycle(number: int, cycle: Cycle) -> Data:
         "number": number,
         "amplitude_mm": MM * cycle.amplitude,
         "energy_kJ": scaled(cycle.energy, KJ),
-        "cumulative_energy_kJ": KJ * cycle.cumulative_energy,
+        "cumulative_energy_kJ": scaled(cycle.cumulative_energy, KJ),
         "damping_ratio": cycle.damping,
         "secant_stiffness_kN_per_mm": scaled(cycle.secant_stiffness, KN_PER_MM),
         "complete": cycle.complete,

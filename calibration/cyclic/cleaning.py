@@ -7,11 +7,13 @@ from typing import Literal, get_args
 import numpy as np
 
 from calibration.cyclic.history import History, work_steps
+from calibration.cyclic.offsets import clear_offsets, starting_values
 from calibration.cyclic.outliers import (
     LONGEST_SPIKE,
     Mask,
     find_dropouts,
     find_jumps,
+    find_padding,
     find_spikes,
     find_stuck,
     usual_range,
@@ -28,6 +30,9 @@ LARGEST_FORCE = 1e9
 """m and N. Beyond them the unit must be wrong."""
 SMALLEST_DISPLACEMENT = 1e-7
 SMALLEST_FORCE = 1e-4
+
+COARSE_STROKE = 15
+"""Steps from one turning point to the next. With fewer, the area of a pinched loop is out by several per cent."""
 
 _CHECK_COLUMNS = "Check the columns given as --displacement and --force"
 
@@ -79,6 +84,7 @@ def clean(
             f"({len(jumps)} such jump(s)). Unless the specimen broke there, a transducer slipped or rows are missing, "
             "and the results are affected."
         )
+    warnings += _coarseness(history)
     largest = float(np.abs(history.force).max())
     if (beyond := _largest_force_after(np.r_[f[-1], force[present.nonzero()[0][-1] + 1 :]], history)) > 1.01 * largest:
         largest = beyond
@@ -102,11 +108,15 @@ def corrected(history: History, zero: Zero = "auto") -> tuple[History, list[str]
     _check_sense_of_loops(history)
     if zero == "none" or (zero == "auto" and history.kind == "envelope"):
         return history, warnings
-    rest = samples_at_rest(history)
-    d0, f0 = float(np.median(history.displacement[:rest])), float(np.median(history.force[:rest]))
+    offsets = clear_offsets(history) if zero == "auto" else starting_values(history)
+    d0, f0 = offsets.displacement, offsets.force
+    if offsets.in_doubt:
+        start = starting_values(history)
+        warnings.append(
+            f"The record starts under load, at {1e3 * (start.displacement - d0):.4g} mm and {start.force / 1e3:.4g} "
+            "kN, and was left so. If that is no preload but an offset of the sensors, give --zero start."
+        )
     if zero == "auto":
-        d0, f0, doubt = _offsets(history, d0, f0)
-        warnings += doubt
         for offset, text in (
             (d0, f"displacement starts at {1e3 * d0:.4g} mm"),
             (f0, f"force starts at {f0 / 1e3:.4g} kN"),
@@ -121,17 +131,11 @@ def corrected(history: History, zero: Zero = "auto") -> tuple[History, list[str]
     return history, warnings
 
 
-def samples_at_rest(history: History) -> int:
-    """How many samples at the start were taken before anything moved; at least one."""
-    d, f = history.displacement, history.force
-    moved = (np.abs(d - d[0]) > 4 * history.noise) | (np.abs(f - f[0]) > 4 * noise_level(f))
-    return max(int(moved.argmax()) // 2, 1)
-
-
 _FAULTS: tuple[tuple[str, Callable[[Array, Array], Mask]], ...] = (
+    ("zeros that pad the end of the file", find_padding),
     ("drop-outs of the displacement", lambda d, _: find_dropouts(d)),
     ("drop-outs of the force", lambda _, f: find_dropouts(f)),
-    ("spikes in the displacement", lambda d, _: find_spikes(d, usual_range(d))),
+    ("spikes in the displacement", lambda d, _: find_spikes(d, usual_range(d), share=0.005)),
     ("spikes in the force", lambda d, f: find_spikes(f, usual_range(f), d)),
     ("a force that is stuck while the specimen moves", find_stuck),
 )
@@ -197,17 +201,33 @@ def _unexplained_jumps(history: History) -> Indices:
     return at[np.sign(d[at] - d[at - 1]) * (f[at] - f[at - 1]) < 0.05 * np.ptp(f)]
 
 
+def _coarseness(history: History) -> list[str]:
+    if not history.shows_loops:
+        return [
+            "The file holds little but the turning points. They give the envelopes, but not the loops, so there is no "
+            "energy and no damping."
+        ]
+    if history.kind == "cyclic" and history.stroke_steps < COARSE_STROKE:
+        return [
+            f"The large cycles have only about {2 * history.stroke_steps:.0f} samples each. Straight lines between "
+            "them cut the corners of the loops, so energy and damping are probably too low."
+        ]
+    return []
+
+
 def _opposed(history: History) -> bool:
     """Whether the force falls as the specimen is first pushed. Softening alone can make the two anticorrelated."""
     d, f = history.displacement, history.force
     at = int(np.argmax(np.abs(f - f[0]) >= 0.5 * np.abs(f - f[0]).max()))
-    return bool((d[at] - d[0]) * (f[at] - f[0]) < 0) or (history.kind == "cyclic" and history.work[-1] < 0)
+    return bool((d[at] - d[0]) * (f[at] - f[0]) < 0) or (
+        history.kind == "cyclic" and history.shows_loops and history.work[-1] < 0
+    )
 
 
 def _check_sense_of_loops(history: History) -> None:
     """A specimen takes energy in. With the axes exchanged, its loops run the other way round."""
     d, f = history.displacement, history.force
-    if history.kind == "envelope" or len(history.reversals) == 0:
+    if history.kind == "envelope" or len(history.reversals) == 0 or not history.shows_loops:
         return
     enclosed = history.work[-1] - 0.5 * (f[0] + f[-1]) * (d[-1] - d[0])
     swept = np.abs(work_steps(d[:: _stride(d)], f[:: _stride(d)] - f[0])).sum()
@@ -219,24 +239,3 @@ def _check_sense_of_loops(history: History) -> None:
 def _stride(values: Array) -> int:
     """Of a dense record every so many samples are enough, and their noise adds less to the path."""
     return 1 + len(values) // 20_000
-
-
-def _offsets(history: History, d0: float, f0: float) -> tuple[float, float, list[str]]:
-    """Those of the starting values that are offsets. A record may also begin under load, on its curve."""
-    d, f = history.displacement, history.force
-    reach, peak = np.abs(d - d0).max(), np.abs(f - f0).max()
-    d_off = abs(d0) > max(0.005 * reach, 4 * history.noise, abs(d[1] - d[0]))
-    f_off = abs(f0) > max(0.01 * peak, 4 * noise_level(f), abs(f[1] - f[0]))
-    doubt = (
-        f"The record starts under load, at {1e3 * d0:.4g} mm and {f0 / 1e3:.4g} kN, and was left so. If these are "
-        "offsets of the sensors, give --zero start."
-    )
-    if not (d_off or f_off):
-        return 0.0, 0.0, [doubt] if abs(f0) > 0.1 * peak else []
-    turns = history.reversals[:2]
-    if len(turns) == 2 and (d[turns[0]] - d0) * (d[turns[1]] - d0) < -((0.4 * np.ptp(d[turns])) ** 2):
-        return d0 * d_off, f0 * f_off, []  # The first cycle is centred on the start, so the start is the origin.
-    at = int(np.argmax(np.abs(f - f0) >= 0.3 * peak))
-    on_curve = d0 * f0 > 0 and 0.25 < abs(f0 * (d[at] - d0) / (d0 * (f[at] - f0))) < 4
-    centred = len(turns) == 2 and d[turns[0]] * d[turns[1]] < -((0.4 * np.ptp(d[turns])) ** 2)
-    return (0.0, 0.0, [doubt]) if on_curve or centred else (d0 * d_off, f0 * f_off, [])

@@ -38,7 +38,7 @@ class Cycle:
     negative: HalfCycle | None
     energy: float | None
     """Dissipated, J; None if there is a gap in the data. The last cycle takes all that is left of the record."""
-    cumulative_energy: float
+    cumulative_energy: float | None
     complete: bool
 
     @property
@@ -76,7 +76,7 @@ def find_cycles(history: History) -> tuple[Cycle, ...]:
     unloaded = bool(tail.min() <= 0.1 * abs(tail[0]))
 
     def whole(start: int, stop: int) -> bool:
-        return bisect_right(history.breaks, start) == bisect_right(history.breaks, stop)
+        return history.shows_loops and bisect_right(history.breaks, start) == bisect_right(history.breaks, stop)
 
     halves = []
     for place, excursion in enumerate(excursions):
@@ -94,7 +94,8 @@ def find_cycles(history: History) -> tuple[Cycle, ...]:
         pair = {excursions[place].sign: halves[place] for place in range(first, end)}
         energy = works[end] - works[first] if whole(edges[first], edges[end]) else None
         complete = (len(pair) == 2 or one_sided) and (unloaded or end < len(halves))
-        cycles.append(Cycle(edges[first], edges[end], pair.get(1), pair.get(-1), energy, works[end], complete))
+        so_far = works[end] if history.shows_loops else None
+        cycles.append(Cycle(edges[first], edges[end], pair.get(1), pair.get(-1), energy, so_far, complete))
     return tuple(cycles)
 
 

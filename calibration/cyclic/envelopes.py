@@ -17,6 +17,8 @@ HELD = 0.01
 CURVE_POINTS = 1000
 """A denser curve is averaged over so many equal stretches of displacement, lest noise decide a crossing."""
 
+_ENOUGH_TO_AVERAGE = 6
+
 
 @dataclass(frozen=True)
 class Level:
@@ -52,7 +54,7 @@ def first_envelope(history: History, sign: int) -> Envelope | None:
             if monotonic or long_push:
                 pieces.append(_curve(np.maximum(d[span], earlier), f[span]))
             elif not (pieces and _still_reloading(d, f, excursion, pieces[-1][1][-1])):
-                pieces.append(_corner(d, f, excursion, earlier, peak))
+                pieces.append(_corner(d, f, excursion, earlier, peak, history.noise))
         earlier = max(earlier, float(d[excursion.turn]))
     return _envelope(pieces)
 
@@ -65,7 +67,7 @@ def repeat_envelope(history: History, sign: int, cycle: int) -> Envelope | None:
         if excursion.repeat == 1:
             earlier, amplitude = amplitude, float(d[excursion.turn])
         elif excursion.repeat == cycle:
-            pieces.append(_corner(d, f, excursion, earlier, peak))
+            pieces.append(_corner(d, f, excursion, earlier, peak, history.noise))
     return _envelope(pieces)
 
 
@@ -92,8 +94,15 @@ def at_amplitude(d: Array, f: Array, excursion: Excursion, noise: float) -> int:
     return strongest_beyond(d, f, excursion, float(d[excursion.turn] - max(4 * noise, HELD * d[excursion.turn])))
 
 
-def _corner(d: Array, f: Array, excursion: Excursion, earlier: float, peak: int) -> tuple[Array, Array]:
+def _corner(d: Array, f: Array, excursion: Excursion, earlier: float, peak: int, noise: float) -> tuple[Array, Array]:
     strongest = strongest_beyond(d, f, excursion, earlier)
+    arrived = excursion.start + np.flatnonzero(d[excursion.start : excursion.turn + 1] > d[excursion.turn] - 4 * noise)
+    if 4 * noise > HELD * d[excursion.turn] and len(arrived) >= _ENOUGH_TO_AVERAGE:
+        # The furthest of many noisy samples lies beyond the amplitude, and may have been taken on the way back.
+        amplitude, force = d[arrived].mean(), f[arrived].max()
+        if strongest >= arrived[0]:
+            return np.array([amplitude]), np.array([f[strongest]])
+        return np.array([d[strongest], amplitude]), np.array([f[strongest], force])
     held = excursion.turn < peak and d[strongest] >= (1 - HELD) * d[excursion.turn]
     points = [strongest] if held else sorted({strongest, excursion.turn})
     return d[points], f[points]

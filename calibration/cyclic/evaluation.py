@@ -96,8 +96,8 @@ class Evaluation:
 
     @property
     def dissipated_energy(self) -> float | None:
-        """J: the work done on the specimen over the whole record. A bare envelope tells none."""
-        return None if self.kind == "envelope" else float(self.history.work[-1])
+        """J: the work done on the specimen over the whole record. A bare envelope, or turning points, tell none."""
+        return None if self.kind == "envelope" or not self.history.shows_loops else float(self.history.work[-1])
 
 
 def evaluate(history: History, criteria: Criteria | None = None) -> Evaluation:

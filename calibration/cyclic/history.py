@@ -101,11 +101,24 @@ class History:
         sides = {excursion.sign for excursion in self.excursions if excursion.repeat}
         if len(turns) == 0:
             two_sided = min(d.max(), -d.min()) > 0.1 * np.ptp(d)
-            return "envelope" if two_sided or len(d) <= _MOST_ENVELOPE_POINTS else "monotonic"
+            inwards = abs(d[-1]) < 0.1 * np.ptp(d) and abs(self.force[-1]) < 0.5 * abs(self.force[0])
+            return "envelope" if two_sided or inwards or len(d) <= _MOST_ENVELOPE_POINTS else "monotonic"
         if len(turns) == 1 and len(sides) == 2 and turns[0] > 1 and d[turns[0] + 1] * d[turns[0]] <= 0:
             return "envelope"  # One branch is listed after the other.
         repeated = any(excursion.repeat > 1 and excursion.turned for excursion in self.excursions)
         return "cyclic" if len(sides) == 2 or len(turns) > 3 or repeated else "monotonic"
+
+    @cached_property
+    def stroke_steps(self) -> float:
+        """The usual number of steps from one turning point to the next, in the cycles that hold most of the energy."""
+        edges = np.r_[0, self.reversals, len(self.force) - 1]
+        strokes = np.abs(np.diff(self.displacement[edges]))
+        return float(np.median(np.diff(edges)[strokes >= 0.5 * strokes.max()]))
+
+    @property
+    def shows_loops(self) -> bool:
+        """False for cycles given by their turning points, or with one sample between, whose area means nothing."""
+        return self.kind != "cyclic" or self.stroke_steps > 2
 
 
 def work_steps(displacement: Array, force: Array) -> Array:

@@ -21,17 +21,17 @@ def usual_range(values: Array) -> float:
     return float(high - low)
 
 
-def find_spikes(values: Array, span: float, displacement: Array | None = None) -> Mask:
+def find_spikes(values: Array, span: float, displacement: Array | None = None, share: float = 0.02) -> Mask:
     """Up to five samples that the signal jumps to and comes back from, far faster than it moves on either side.
 
-    ``span`` is the signal's range. A fracture is left alone, since the force does not come back. Give a force its
-    ``displacement``, so that a cycle of only a few samples is not taken for a spike.
+    ``span`` is the signal's range, of which a spike exceeds ``share``. A fracture is left alone, since the force does
+    not come back. Give a force its ``displacement``, so that a cycle of only a few samples is not taken for a spike.
     """
     spikes = np.zeros(len(values), dtype=bool)
     if len(values) < 4 * _NEIGHBOURS:
         return spikes
     steps = np.diff(values)
-    least = max(0.02 * span, 10 * noise_level(values), 3.5 * resolution(values))
+    least = max(share * span, 10 * noise_level(values), 3.5 * resolution(values))
     jumps = np.flatnonzero(np.abs(steps) > least)
     sizes = np.pad(np.abs(steps), _NEIGHBOURS, mode="reflect")
     around = np.arange(_NEIGHBOURS)
@@ -91,6 +91,15 @@ def find_dropouts(values: Array) -> Mask:
     for run in runs[wild[runs] | (inside & abrupt)]:
         dropped[starts[run] : stops[run]] = True
     return dropped
+
+
+def find_padding(displacement: Array, force: Array) -> Mask:
+    """Rows at the end in which both are exactly zero, and to which the displacement jumps."""
+    padding = np.zeros(len(force), dtype=bool)
+    if displacement[-1] == 0 and force[-1] == 0:
+        end = len(force) - int(np.argmax((displacement[::-1] != 0) | (force[::-1] != 0)))
+        padding[end:] = end in find_jumps(displacement[: end + 1], 0.05)
+    return padding
 
 
 def find_stuck(displacement: Array, force: Array) -> Mask:

@@ -52,6 +52,8 @@ def wander(values: Array) -> float:
     bends = (rows[:, 2 * lag :: 3] - 2 * rows[:, lag:-lag:3] + rows[:, : -2 * lag : 3] for lag in lags)
     levels = [float(np.quantile(np.abs(bend), 0.25)) / math.sqrt(6) / _LOWER_QUARTILE_OF_HALF_NORMAL for bend in bends]
     level = next((shorter for shorter, longer in itertools.pairwise(levels) if longer < 1.2 * shorter), 0.0)
+    if np.mean(np.diff(rows) == 0) > 0.2 and level < 1.5 * (digit := resolution(values)):
+        level = min(level, 0.3 * digit)  # The bends are single digits of a coarse sensor, whose error is a digit/√12.
     return max(noise, level) if level < 0.005 * np.ptp(values) else noise
 
 

@@ -60,6 +60,8 @@ class RunningEvaluation:
         history = self._history(self._settled())
         if not (np.ptp(history.displacement) > 2 * history.threshold and np.ptp(history.force) > 0):
             return None
+        if not history.shows_loops:  # It turns at nearly every sample: the first moments of noise.
+            return None
         try:
             return evaluate(corrected(history)[0], self._criteria)
         except TimberlabError:  # The display must never stop a recording; `cyclic` will give the cause afterwards.

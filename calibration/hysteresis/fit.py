@@ -111,6 +111,9 @@ def fit_law(
         raise TimberlabError(f"--envelope-weight is {envelope_weight:g}", "Give a value from 0 to 1000")
     if len(history.reversals) > 2 * MAX_FIT_CYCLES:
         raise TimberlabError(f"The test has more than {MAX_FIT_CYCLES:,} cycles", "Fit its first part")
+    if not history.shows_loops:
+        cause = "The file holds little but the turning points, so it does not show the loops that a law must follow"
+        raise TimberlabError(cause, "Fit the whole record, or a table of the envelope alone")
     family = family_of(history, law, sides, points).constrained(fixed or {}, bounds or {})
     if history.kind == "cyclic" and len(history.force) <= len(family.free):
         cause = f"{len(history.force)} points cannot determine {len(family.free)} parameters"

@@ -127,8 +127,52 @@ def test_a_reversed_sign_is_put_right(curve, channel):
 def test_offsets_are_removed(curve, d0, f0, sign):
     d, f, sound = curve
     values, warnings = figures(d + d0, sign * f + f0)
-    assert values == sound
     assert "offset" in warnings
+    if d.min() > -0.001 and sign * f0 > 0:  # Nothing in a monotonic test tells this from a preload.
+        assert "--zero start" in warnings
+        values, _ = figures(d + d0, sign * f + f0, zero="start")
+    assert values == sound
+
+
+def test_a_preload_counts_towards_the_strength():
+    d = np.linspace(0, 0.04, 1000)
+    values, warnings = figures(d, plastic_forces(np.r_[0, d + 0.0005])[1:])  # The slip was zeroed under 1 kN.
+    assert values[2] == 10e3
+    assert "preload" in warnings
+
+
+@pytest.mark.parametrize("first", [30, 130, 330, 500, 980, 1300])
+def test_a_cyclic_record_that_begins_late_is_left_as_it_is(first):
+    d, f = (values[first:] for values in plastic_test(STANDARD))
+    history = clean(d, f).history
+    assert np.array_equal(history.displacement, d)
+    assert np.array_equal(history.force, f)
+
+
+def test_loops_that_begin_at_zero_displacement_under_load_keep_their_force():
+    d, f = plastic_test([20] * 4 + [30] * 3)
+    assert (d[800], f[800]) == pytest.approx((0, -10e3))
+    assert np.array_equal(clean(d[800:], f[800:]).history.force, f[800:])
+
+
+def test_a_small_offset_does_not_move_the_yield_point():
+    d, f = plastic_test(STANDARD)
+    values, warnings = figures(d + 0.00018, f)
+    assert values[4::4] == pytest.approx([0.005, 0.005])
+    assert "0.18 mm" in warnings
+
+
+def test_zeros_that_pad_the_file_do_no_work():
+    d = np.linspace(0, 0.04, 801)
+    values, warnings = figures(np.r_[d, np.zeros(50)], np.r_[plastic_forces(d), np.zeros(50)])
+    assert values[1] == pytest.approx(10e3 * (0.04 - 0.005 / 2))
+    assert "pad" in warnings
+
+
+def test_a_small_spike_in_the_displacement_is_no_cycle():
+    d, f = plastic_test(STANDARD)
+    d[330] += 0.001
+    assert figures(d, f)[0][0] == len(STANDARD)
 
 
 def test_a_record_that_starts_under_load_is_not_zeroed_unasked():
