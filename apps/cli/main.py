@@ -20,6 +20,9 @@ _SPELLED = {
 
 def main(arguments: Sequence[str] | None = None) -> None:
     codecs.register_error("timberlab.spell", _spell)
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # Started with no console, as by pythonw or a scheduler.
+            setattr(sys, name, io.StringIO())
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="timberlab.spell")

@@ -8,7 +8,7 @@ from apps.jobs.bench_session import BenchSnapshot
 from apps.reports.document import Figure, Series, number
 from apps.reports.record import loop_figure, running_facts, shown_unit
 
-_WINDOW_S = 10
+_WINDOWS_S = {10: "10 s", 1: "1 s", 60: "60 s"}
 _HEIGHT = 300
 
 
@@ -27,21 +27,25 @@ def show_snapshot(snapshot: BenchSnapshot, key: str) -> None:
             text.facts(running_facts(snapshot.running))
     if not snapshot.units:
         return
-    with st.columns(3)[0]:
+    first, second, _ = st.columns(3)
+    with second:
+        window = entries.choice("Time shown", f"{key}:window", _WINDOWS_S)
+    with first:
         channel = entries.choice("Channel to plot", f"{key}:channel", list(snapshot.units))
     unit, factor = shown_unit(snapshot.units[channel])
     # Channels that share its unit share its axis.
     alike = [name for name, si in snapshot.units.items() if si == snapshot.units[channel] and name != channel]
     traces = []
     for name in (channel, *alike[:7]):
-        times, values_si = snapshot.trace(name, _WINDOW_S)
+        times, values_si = snapshot.trace(name, window)
         traces.append(Series(times, values_si * factor, name, "line" if name == channel else "thin"))
-    frequencies, amplitudes = snapshot.spectrum(channel, _WINDOW_S)
+    frequencies, amplitudes = snapshot.spectrum(channel, window)
     spectrum = Series(frequencies, amplitudes * factor, channel)
+    too_few = "" if len(frequencies) else "Too few samples for a spectrum: show more time."
     figures(
         [
-            Figure("traces", f"The last {_WINDOW_S} s", "Time (s)", f"Value ({unit})", traces),
-            Figure("spectrum", "Spectrum of those seconds", "Frequency (Hz)", f"Amplitude ({unit})", [spectrum]),
+            Figure("traces", f"The last {window} s", "Time (s)", f"Value ({unit})", traces),
+            Figure("spectrum", "Their spectrum", "Frequency (Hz)", f"Amplitude ({unit})", [spectrum], too_few),
         ],
         key,
         _HEIGHT,

@@ -38,14 +38,15 @@ _TEXT_COLUMNS = ("name", "type", "storeys", "direction")
 
 
 def with_local_models(keys: Any, names: Sequence[str]) -> Any:
-    """Uploads lie side by side, so a model that was in another folder is found by its name."""
+    """Uploads lie side by side, so a model or a test that was in another folder is found by its name."""
     if isinstance(keys, list):
         return [with_local_models(item, names) for item in keys]
     if not isinstance(keys, dict):
         return keys
     local = {key: with_local_models(value, names) for key, value in keys.items()}
-    if isinstance(path := local.get("model"), str) and (name := PurePosixPath(path.replace("\\", "/")).name) in names:
-        local["model"] = name
+    for key in ("model", "test"):
+        if isinstance(path := local.get(key), str) and (name := PurePosixPath(path.replace("\\", "/")).name) in names:
+            local[key] = name
     return local
 
 

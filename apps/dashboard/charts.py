@@ -12,7 +12,7 @@ from apps.reports.drawing import INK, LINE_WIDTHS, colour, points
 from models.arrays import Array
 
 _GREY = "#6b7278"
-_LEFT_PX, _RIGHT_PX, _TOP_PX, _BOTTOM_PX = 58, 16, 56, 46
+_LEFT_PX, _RIGHT_PX, _TOP_PX, _BOTTOM_PX = 58, 16, 50, 46
 _CHART_WIDTHS_PX = (240, 300, 350, 400, 460, 540, 640, 800)
 _SURFACE_COLOURS = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 
@@ -34,12 +34,22 @@ def chart_options(figure: Figure, height: int) -> dict[str, Any]:
         "dataset": [{"source": pd.DataFrame({"x": x, "y": y})} for x, y in curves],
         "series": [_series(series, shades[place], place) for place, series in enumerate(figure.series)],
         "legend": _legend(figure),
-        "toolbox": {"top": 0, "right": 0, "itemSize": 14, "feature": {"dataZoom": {"filterMode": "none"}}},
+        "toolbox": {
+            "top": 0,
+            "right": 4,
+            "padding": 4,
+            "itemSize": 14,
+            "feature": {"dataZoom": {"filterMode": "none"}},
+        },
         # Values are read off the axes. A tooltip box would be HTML, with the user's names in it.
         "tooltip": {"trigger": "item", "showContent": False, "axisPointer": {"type": "cross"}},
     }
-    for axis, values in zip(("xAxis", "yAxis"), zip(*curves, strict=True), strict=False):
-        _fit_axis(options[axis][0], np.concatenate(values), from_zero=axis == "yAxis")
+    if named:
+        _add_numbered_axis(options, curves)
+    elif curves:
+        _fit_axis(options["xAxis"][0], np.concatenate([x for x, _ in curves]), from_zero=False)
+    if curves:
+        _fit_axis(options["yAxis"][0], np.concatenate([y for _, y in curves]), from_zero=True)
     if figure.labels:
         notes = [{"name": label.text, "value": [float(label.x), float(label.y)]} for label in figure.labels]
         style = {"show": True, "formatter": "{b}", "position": [4, -14], "fontSize": 11, "color": INK}
@@ -68,15 +78,14 @@ def _axis(label: str, kind: str, gap: int) -> dict[str, Any]:
         "nameGap": gap,
         "nameTextStyle": {"fontSize": 13, "color": INK},
         "axisLine": {"show": True, "onZero": False, "lineStyle": {"color": _GREY}},
-        "axisLabel": {"hideOverlap": True, "color": INK},
+        # With no separator of thousands, which half of our users would read as a decimal comma.
+        "axisLabel": {"hideOverlap": True, "color": INK, "formatter": "{value}" if kind == "category" else "plain"},
         "splitLine": {"lineStyle": {"color": "#e9ebed"}},
     }
 
 
 def _fit_axis(axis: dict[str, Any], values: Any, *, from_zero: bool) -> None:
-    if axis["type"] == "category":
-        axis["axisLabel"] |= {"interval": 0, "rotate": 25 if sum(map(len, set(values))) > 50 else 0}
-    elif axis["type"] == "log" and len(positive := values[values > 0]):
+    if axis["type"] == "log" and len(positive := values[values > 0]):
         decades = range(math.floor(math.log10(positive.min())), math.ceil(math.log10(positive.max())) + 1)
         ticks = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
         axis["min"] = max(tick for tick in ticks if tick <= positive.min() * 1.001)
@@ -84,6 +93,15 @@ def _fit_axis(axis: dict[str, Any], values: Any, *, from_zero: bool) -> None:
         axis["axisLabel"]["customValues"] = ticks if len(decades) < 6 else ticks[::3]
     elif len(finite := values[np.isfinite(values)]):
         axis["scale"] = not from_zero or bool(finite.min() > 0.5 * finite.max() > 0)
+
+
+def _add_numbered_axis(options: dict[str, Any], curves: list[tuple[Any, Array]]) -> None:
+    """Beside named bars, a curve such as a limit counts the names from 0, as it does in print."""
+    names = {name for x, _ in curves if x.dtype.kind == "U" for name in x}
+    options["xAxis"][0]["axisLabel"] |= {"interval": 0, "rotate": 25 if sum(map(len, names)) > 50 else 0}
+    options["xAxis"].append({"type": "value", "min": -0.5, "max": len(names) - 0.5, "show": False})
+    for series, (x, _) in zip(options["series"], curves, strict=True):
+        series["xAxisIndex"] = int(x.dtype.kind != "U")
 
 
 def _series(series: Series, shade: str, place: int) -> dict[str, Any]:

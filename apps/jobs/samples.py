@@ -14,6 +14,7 @@ TEMPLATES = {
     "masonry": "buildings/masonry-retrofitted.toml",
     "design": "buildings/design/regular-2.toml",
     "wall": "walls/tested-wall.toml",
+    "diaphragm": "floors/diaphragm.toml",
     "floor": "floors/joisted.toml",
     "floor-study": "floors/grid-small.toml",
 }

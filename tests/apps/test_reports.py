@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 from acquisition.files.saved import InputFile
+from apps import describe, evaluate_cyclic, write_report
 from apps.reports.document import Figure, Report, Series, Table, number
 from apps.reports.folder import write_folder
 from apps.reports.thinning import kept_points
 from models.errors import TimberlabError
+from sample_data import sample_path
 
 MARKUP = "<script>alert('$x^$')</script>"
 
@@ -84,3 +86,12 @@ def test_thinning_keeps_peaks_turning_points_and_breaks():
 )
 def test_numbers_have_four_significant_figures(value, text):
     assert number(value) == text
+
+
+def test_a_notebook_gets_what_the_command_gives(timberlab, tmp_path):
+    file = sample_path("cyclic/wall-backbone.csv")
+    result = evaluate_cyclic(file)
+    assert describe(result) == timberlab("cyclic", file, "--json").json
+    assert "wall-backbone.csv" in write_report(result, tmp_path).read_text(encoding="utf-8")
+    with pytest.raises(TypeError, match="not the result of a job"):
+        describe(file)

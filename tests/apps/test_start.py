@@ -51,6 +51,7 @@ def test_the_demo_writes_one_report_of_the_whole_chain_and_leaves_the_last_one(t
         ("masonry", ["building"]),
         ("design", ["design"]),
         ("wall", ["wall"]),
+        ("diaphragm", ["diaphragm"]),
         ("floor", ["floor", "design"]),
     ],
 )

@@ -22,9 +22,7 @@ def _demo_folder(given: Path | None) -> Path:
 def demo(
     out: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DIR", callback=_demo_folder, help="By default a new folder, timberlab-demo."
-        ),
+        typer.Option(metavar="DIR", callback=_demo_folder, help="By default a new folder, timberlab-demo."),
     ] = None,
     workers: Workers = None,
 ) -> "Report":
@@ -43,7 +41,7 @@ def init(
         str,
         typer.Argument(
             metavar="KIND",
-            help="bench, simulated-bench, building, clt, masonry, design, wall, floor, floor-study; or samples.",
+            help="bench, simulated-bench, building, clt, masonry, design, wall, diaphragm, floor, floor-study; or samples.",
         ),
     ],
     path: Annotated[Path | None, typer.Argument(metavar="[PATH]", help="By default KIND.toml, or samples.")] = None,

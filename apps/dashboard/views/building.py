@@ -8,6 +8,7 @@ import streamlit as st
 from acquisition.files.building_file import building_toml
 from acquisition.files.schema import read_small_text, read_toml
 from apps.dashboard import entries, text
+from apps.dashboard.building_analyses import analyses_of, show_analysis
 from apps.dashboard.building_editor import edit_storeys, edit_wall_types, edit_walls, with_local_models
 from apps.dashboard.charts import chart
 from apps.dashboard.command_line import command
@@ -18,11 +19,9 @@ from apps.dashboard.uploads import file_field, use_samples
 from apps.dashboard.workspace import store
 from apps.jobs.building import Building, building_from_keys, load_building, read_building
 from apps.jobs.ida import run_ida
-from apps.jobs.pushover import run_pushover
 from apps.reports.building import building_report, drawing_figures
 from apps.reports.document import Report
 from apps.reports.ida import ida_report
-from apps.reports.pushover import pushover_report
 
 _OTHER_SAMPLES = {
     "Or a published four-storey light frame": "buildings/irregular-4.toml",
@@ -65,16 +64,14 @@ def show() -> None:
         return
     path, building = edited
     saved = [of_file("Building file", path), *(of_file("Model", file) for file in sorted(path.parent.glob("*.json")))]
-    ida, pushover, modes = st.tabs(["IDA and q", "Pushover", "Modes"])
+    analyses = analyses_of(building.file.system)
+    ida, modes, *tabs = st.tabs(["IDA and q", "Modes", *(analysis.title for analysis in analyses)])
     with modes:
         if report := remembered("modes", path, lambda: building_report(building)):
             show_report(report, "modes", command("building", path), saved)
-    with pushover:
-        report = on_request(
-            "pushover", path, lambda: pushover_report(run_pushover(path)), button="Run the pushover", waiting="Pushing…"
-        )
-        if report:
-            show_report(report, "pushover", command("pushover", path), saved)
+    for tab, analysis in zip(tabs, analyses, strict=True):
+        with tab:
+            show_analysis(analysis, path, saved)
     with ida:
         _ida(path, saved)
 

@@ -155,8 +155,25 @@ def test_the_fitted_wall_goes_into_the_building(visit, timberlab):
     press(press(app, "Fit"), "Use this wall in a building").switch_page("views/building.py").run()
     press(press(app, "Use the sample"), "Run the pushover")
     assert not shown(app, "tl-problem")
-    result = timberlab(*shlex.split(app.code[0].value)[1:], "--json").json
+    result = timberlab(*shlex.split(app.code[1].value)[1:], "--json").json
     assert [file["name"] for file in result["inputs"]] == ["example.toml", "model.json"]
+
+
+@pytest.mark.parametrize(("sample", "button"), [("Or CLT", "Design the conn"), ("Or masonry", "Design the retrofit")])
+def test_a_system_has_analyses_of_its_own(visit, timberlab, sample, button):
+    app = press(press(visit("building"), sample), button)
+    assert not shown(app, "tl-problem")
+    assert repeated(app, timberlab, 1).splitlines()[1] in shown(app, "tl-headline")
+    assert Path("designed.toml").exists()
+
+
+def test_entries_outlast_a_visit_to_another_page(visit):
+    app = press(visit("floor_design"), "Use the sample")
+    field(app.number_input, "Span (m)").set_value(3.3).run()
+    before = headline(app)
+    app.switch_page("views/home.py").run().switch_page("views/floor_design.py").run()
+    assert field(app.number_input, "Span (m)").value == 3.3
+    assert headline(app) == before
 
 
 def test_a_changed_floor_is_checked_and_simulated(visit, timberlab):
