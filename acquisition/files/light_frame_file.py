@@ -9,7 +9,7 @@ from acquisition.files.law_table import LawTable
 from acquisition.files.schema import Strict
 from models.seismic.wall_backbone import ZERO_STRENGTH_RATIO
 
-MAX_WALLS = 5000
+MAX_WALLS = 2000
 """Counting each wall once for each of its storeys."""
 
 Coordinate = Annotated[float, Field(ge=-1000, le=1000)]

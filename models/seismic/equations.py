@@ -5,10 +5,11 @@ accelerations, and a 1.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from models.arrays import Array
 from models.errors import TimberlabError
@@ -78,7 +79,8 @@ class Equations:
 
     @cached_property
     def _deformation(self) -> Packed:
-        return pack_matrix(self.on_state(len(self.terms), {"displacement": self.compatibility}))
+        packed = pack_matrix(self.compatibility)
+        return packed._replace(columns=packed.columns + np.uint32(self.layout.displacement))
 
     def springs_for(self, time_step: float) -> springs.Springs:
         """An infinite step is static."""
@@ -168,19 +170,29 @@ class Equations:
         matrix[:, self.layout.ground + 2] = -matrix @ rest
         return matrix
 
+    def _check_matrices(self) -> Iterator[Array]:
+        """Both components of every check, on the state. They are large and nearly empty, so they are not kept."""
+        checks, one = self.structure.checks, self.layout.ground + 2
+        yield as_matrix([{**check.forces, one: check.offset} for check in checks], self.state_size)
+        yield as_matrix([check.other_forces for check in checks], self.state_size)
+
     @cached_property
-    def checks(self) -> tuple[Array, Array, Array]:
-        """Both components of every check on the state, and the least that the first counts as."""
-        checks, count = self.structure.checks, len(self.structure.springs)
-        offsets = np.array([check.offset for check in checks]).reshape(-1, 1)
-        first = self.on_state(len(checks), {"force": as_matrix([c.forces for c in checks], count), "one": offsets})
-        second = self.on_state(len(checks), {"force": as_matrix([c.other_forces for c in checks], count)})
-        return first, second, np.array([0.0 if check.tension_only else -math.inf for check in checks])
+    def _check_floors(self) -> Array:
+        return np.array([0.0 if check.tension_only else -math.inf for check in self.structure.checks])
+
+    @cached_property
+    def _sparse_checks(self) -> list[sparse.csr_array]:
+        return list(map(sparse.csr_array, self._check_matrices()))
 
     @cached_property
     def _packed_checks(self) -> tuple[Packed, Packed, Array]:
-        first, second, floors = self.checks
-        return pack_matrix(first), pack_matrix(second), np.resize(np.append(floors, 0.0), padded(len(floors)))
+        (first, second), floors = map(pack_matrix, self._check_matrices()), self._check_floors
+        return first, second, np.pad(floors, (0, padded(len(floors)) - len(floors)))
+
+    def utilisations(self, states: Array) -> Array:
+        """A row for each state, and a column for each check."""
+        first, second = (states @ matrix.T for matrix in self._sparse_checks)
+        return np.sqrt(np.maximum(first, self._check_floors) ** 2 + second**2)
 
     def watch_for(self, gauges: Array, steps_between_checks: int, *, stops: bool) -> watch.Watch:
         runaway = np.full(padded(len(gauges)), math.inf)

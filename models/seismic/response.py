@@ -1,6 +1,7 @@
 """What a time history leaves: its peaks and, on request, every step."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -60,7 +61,7 @@ class History:
     def forces(self) -> Array:
         return self.states[:, : len(self.equations.flexibilities)]
 
-    @property
+    @cached_property
     def deformations(self) -> Array:
         """Of the laws, without what lies in series."""
         flexibilities = self.equations.flexibilities
@@ -78,10 +79,9 @@ class History:
     def drifts(self) -> Array:
         return self.states @ self.gauges[DRIFTS:].T
 
-    @property
+    @cached_property
     def checks(self) -> Array:
-        first, second, floors = self.equations.checks
-        return np.hypot(np.maximum(self.states @ first.T, floors), self.states @ second.T)
+        return self.equations.utilisations(self.states)
 
     def energy(self) -> Energy:
         equations, structure, layout = self.equations, self.equations.structure, self.equations.layout

@@ -117,8 +117,8 @@ def test_walls_whose_lines_meet_in_a_point_and_too_many_walls(box):
     keys = tomllib.loads(BOX)
     with pytest.raises(TimberlabError, match="nothing stops a twist"):
         assemble_building(building_from_keys(keys | {"walls": keys["walls"][::2]}, "a.toml"), "a.toml")
-    with pytest.raises(TimberlabError, match="over the limit of 5000"):
-        building_from_keys(keys | {"walls": keys["walls"] * 1000, "storeys": keys["storeys"] * 2}, "a.toml")
+    with pytest.raises(TimberlabError, match="over the limit of 2000"):
+        building_from_keys(keys | {"walls": keys["walls"] * 300, "storeys": keys["storeys"] * 2}, "a.toml")
 
 
 def test_doubtful_files_warn(box):
