@@ -189,6 +189,10 @@ class CltFile(BuildingFile):
     def _walls_fit(self) -> Self:
         if any((storey.size_m is None) != self.is_planar for storey in self.storeys):
             raise ValueError("storeys: give size_m to all of them (a building) or to none (walls in one plane)")
+        for name, table in self.connectors.items():
+            if not (table.has_law or table.product or table.slip_modulus_kN_per_mm or name in PRODUCTS):
+                ways = f"a product ({', '.join(PRODUCTS)}), slip_modulus_kN_per_mm, a law or a model"
+                raise ValueError(f"connectors, {name}: it is not described; give {ways}")
         for number, wall in enumerate(self.walls, 1):
             if problem := self._placing_problem(wall) or self._storey_problem(wall):
                 raise ValueError(f"walls {number}: {problem}")

@@ -36,6 +36,7 @@ _LIMITS = (
     "neither is crushing under its corner.",
     "Friction, vertical inertia, the floors' bending and the help of crossing walls are left out. The last two make a "
     "real building stiffer against rocking, and so raise its shear.",
+    "Brackets resist uplift as two groups, at L/√12 from the middle. The outermost fails somewhat before its group.",
     "The modes are those before any wall lifts, as ambient vibration shows them. Rocking lengthens the period: "
     "`timberlab clt period` gives by how much.",
 )

@@ -155,9 +155,6 @@ def _product(table: ConnectorTable, name: str) -> Product:
 def _assumed(table: ConnectorTable, name: str) -> GivenLaw:
     """Elastic up to the design strength, straight on to the ultimate displacement, and then falling to zero."""
     product, ultimate = _product(table, name), (table.ultimate_displacement_mm or ASSUMED_ULTIMATE_MM) / 1e3
-    if not product.stiffness:
-        remedy = f"Give a product ({', '.join(PRODUCTS)}), slip_modulus_kN_per_mm and design_strength_kN, or a model"
-        raise TimberlabError("The connector is not described", remedy)
     if (strength := product.design_strength) is None:
         raise TimberlabError("Its strength is not known", f"Give design_strength_kN under [connectors.{name}]")
     if (least := table.peak_ratio * strength / product.stiffness) >= ultimate:

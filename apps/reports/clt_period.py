@@ -88,9 +88,8 @@ def clt_period_report(result: CltPeriodResult) -> Report:
         limits=[
             "The predictor was fitted to shell models of single panels without openings, and misses them by up to "
             "18 %. It does not cover ties.",
-            "The analysis lets every joint open, and a panel bear on its two corners only. It gives longer periods "
-            "than the published shell models for unloaded walls of several storeys, and shorter ones for long walls "
-            "under load. The source's damping and masses are not published.",
+            "The analysis is within −19 to +10 % of the 54 published shell models under vertical load. For unloaded "
+            "walls of several storeys it is 10 to 33 % above them, because it lets every joint open.",
         ],
     )
 

@@ -142,7 +142,6 @@ def _add_wall(parts: _Parts, building: CltBuilding, wall: Wall, rocking: Rocking
         motions = Motions(combined((1 / height, sway), (-1, head_below)))
         if joint := storey.joint:
             slip, rise, foot = parts.node(), parts.node(), parts.node()
-            parts.loads[next(iter(rise))] = -wall.count * storey.gravity_load
             lift, turn = combined((1, rise), (-1, rise_below)), combined((1, foot), (-1, head_below))
             motions = replace(motions, slip=slip, lift=lift, turn=turn)
             for end in bearing_ends:
@@ -153,11 +152,13 @@ def _add_wall(parts: _Parts, building: CltBuilding, wall: Wall, rocking: Rocking
                 parts.springs += _hold_downs(wall, joint, motions, level, label)
                 motions = replace(motions, hold_down=motions.opening(-wall.length / 2))
             else:
+                rise = _add_shortening(parts, wall, storey.panel, height, rise, label)
                 for end in (1, -1):  # The near end comes last, and stays in the motions.
                     corner = combined((1, rise), (-end * wall.length / 2, head))
                     name = f"{_ENDS[end]} of {label}"
                     tie_nodes[end], link, stretch = _add_tie(parts, wall, joint, height, corner, tie_nodes[end], name)
                     motions = replace(motions, hold_down=link, tie=stretch)
+            parts.loads[next(iter(rise))] = -wall.count * storey.gravity_load
         parts.springs += _panel(wall, storey.panel, height, combined((1, sway), (-1, motions.slip)), foot, head, label)
         parts.springs[first:] = [replace(spring, direction=wall.direction) for spring in parts.springs[first:]]
         yield motions
@@ -214,6 +215,13 @@ def _slack(spring: Spring) -> Spring:
         ultimate_deformation=(spring.ultimate_deformation[0], math.inf),
         assumed_beyond=(spring.assumed_beyond[0], math.inf),
     )
+
+
+def _add_shortening(parts: _Parts, wall: Wall, panel: Panel, height: float, foot: Terms, label: str) -> Terms:
+    """Only a tie feels it, so other panels go without. Gives the rise of the head."""
+    head, law = parts.node(), Bilinear(wall.count * panel.modulus * panel.thickness * wall.length / height)
+    parts.springs.append(Spring(f"panel of {label}, axial", law, combined((1, head), (-1, foot)), "panel"))
+    return head
 
 
 def _add_tie(

@@ -259,13 +259,12 @@ def analyse(building: CltBuilding, rules: Rules) -> Iteration:
     structure = linear.model.structure
     strains: list[Terms] = []
     drifts: list[Terms] = []
-    for (place, storey), wall, joint in joints:
-        motions, height = linear.model.motions[place][storey], building.storeys[storey].height
+    for (index, storey), wall, joint in joints:
+        motions, height = linear.model.motions[index][storey], building.storeys[storey].height
         outermost = motions.opening(-wall.length / 2 * (1 - 1 / joint.brackets))
         strains += [motions.slip, motions.hold_down, outermost, motions.tie]
         drifts += [motions.own_drift, combined((1 / height, motions.slip)), motions.turn]
-    assert structure.gravity is not None
-    peaks = _seismic(building, linear, strains, rules.spectrum, rules) + linear.static(strains, structure.gravity)
+    peaks = _seismic(building, linear, strains, rules.spectrum, rules) + linear.under_gravity(strains)
     sways = _seismic(building, linear, drifts, rules.serviceability_spectrum, rules)
     demands = {}
     for (place, wall, joint), strain, sway in zip(joints, peaks.reshape(-1, 4), sways.reshape(-1, 3), strict=True):

@@ -45,6 +45,10 @@ class LinearModel:
         moves = np.linalg.solve(stiffness, np.pad(loads, (0, structure.size - len(loads))))
         return as_matrix(effects, structure.size) @ moves
 
+    def under_gravity(self, effects: Sequence[Terms]) -> Array:
+        assert self.model.structure.gravity is not None
+        return self.static(effects, self.model.structure.gravity)
+
 
 def lateral_shares(building: CltBuilding) -> Array:
     """Each floor's share of the base shear, by its mass times its height (equation 4.11)."""

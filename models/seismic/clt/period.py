@@ -20,7 +20,7 @@ PREDICTOR = {1: (0.050, -1.00, 1.15), 3: (0.017, -2.10, 1.37), 5: (0.011, -2.10,
 
 PUBLISHED_UPLIFT = 0.010
 
-_FITTED = {1: (1.7, 15, 0.037), 3: (5, 45, 0.112), 5: (8.3, 75, 0.187)}
+_FITTED = {1: (1.7, 15.0, 0.037), 3: (5.0, 45.0, 0.112), 5: (8.3, 75.0, 0.187)}
 """The least and the largest λ_eq, and the largest q̃."""
 
 _COMPRESSIVE_STRENGTH = 8.69e6
@@ -32,8 +32,8 @@ _SWEEP_STEPS = 16
 _LEAD_STEPS = 5
 _SETTLING = 0.6
 """Cycles at each frequency, times the damping ratio: transients fall to 2 %."""
-_FIRST_UPLIFT_SHARE = 0.01
-_AMPLITUDE_STEP = 1.5
+_FIRST_UPLIFT_SHARE = 0.05
+_AMPLITUDE_STEP = 1.35
 _MAX_AMPLITUDES = 40
 _MAX_SWEEP_STEPS = 256
 
@@ -130,9 +130,7 @@ def rocking_periods(single: CltBuilding, uplift_limit: float, damping: float) ->
     structure = replace(model.structure.kept_elastic("design"), p_delta=(), checks=(), damping=Damping(damping))
     solver, rocking = Solver(structure, stops_on_runaway=False), LinearModel.of(single, "pivot")
     length, period = single.walls[0].length, float(solver.modes.periods[0])
-    # The first sine is one that would lift an unloaded wall by a small share of the limit.
-    (per_acceleration,) = rocking.peaks([model.motions[0][0].opening(-length / 2)], np.ones_like, 0)
-    acceleration = _FIRST_UPLIFT_SHARE * uplift_limit * 2 * damping / per_acceleration
+    acceleration = 2 * damping * _first_amplitude(single, rocking, uplift_limit)
     found: list[Resonance] = []
     while not found or found[-1].uplift < uplift_limit:
         if len(found) == _MAX_AMPLITUDES:
@@ -140,6 +138,14 @@ def rocking_periods(single: CltBuilding, uplift_limit: float, damping: float) ->
         found.append(_resonance(solver, model, length, acceleration, found[-1].period if found else period))
         acceleration *= _AMPLITUDE_STEP
     return RockingPeriods(period, float(rocking.modes.periods[0]), found, uplift_limit)
+
+
+def _first_amplitude(single: CltBuilding, rocking: LinearModel, uplift_limit: float) -> float:
+    """As a spectral acceleration: just short of what opens a joint, or what lifts an unloaded wall a little."""
+    still = LinearModel.of(single, "none")
+    openings = [motions.opening(-single.walls[0].length / 2) for motions in still.model.motions[0]]
+    opens_at = (-still.under_gravity(openings) / still.peaks(openings, np.ones_like, 0)).min()
+    return float(max(0.9 * opens_at, _FIRST_UPLIFT_SHARE * uplift_limit / rocking.peaks(openings, np.ones_like, 0)[0]))
 
 
 def _resonance(solver: Solver, model: CltModel, length: float, acceleration: float, start: float) -> Resonance:
