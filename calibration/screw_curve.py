@@ -84,6 +84,11 @@ def fit_screw(history: History, screws: int = 1) -> ScrewFit:
 
 def _sampled(envelopes: list[Envelope], ends: list[float]) -> tuple[Array, Array]:
     """Evenly in slip, so that the result does not depend on where the protocol crowds its cycles."""
-    grids = [np.linspace(0, end, _POINTS_A_SIDE + 1)[1:] for end in ends]
+    # An envelope's first stretch is only a chord from the origin, and was not measured.
+    starts = [min(one.displacement[1], end) for one, end in zip(envelopes, ends, strict=True)]
+    grids = [
+        np.linspace(max(start, end / _POINTS_A_SIDE), end, _POINTS_A_SIDE)
+        for start, end in zip(starts, ends, strict=True)
+    ]
     forces = [np.interp(grid, one.displacement, one.force) for grid, one in zip(grids, envelopes, strict=True)]
     return np.concatenate(grids), np.concatenate(forces)

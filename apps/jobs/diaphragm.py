@@ -99,7 +99,7 @@ def _modelled(file: DiaphragmFile, path: Path) -> DiaphragmResult:
         mesh = Mesh.of(file.mesh_m, file.size_m[1 - direction] / 2, file.size_m[direction])
         retrofitted = None
         if table:
-            given = table.resolve(path)
+            given = table.resolve(path, "wall")
             retrofitted = Retrofitted(parts.resized(given.law, table, mesh.half_span, mesh.width))
             inputs += given.inputs
             warnings += given.warnings
@@ -111,7 +111,8 @@ def _modelled(file: DiaphragmFile, path: Path) -> DiaphragmResult:
         if retrofitted and isinstance(retrofitted.law, Mirra):
             limit = (file.deflection_limit_mm or math.inf) / 1e3
             retrofitted = replace(retrofitted, material=pinching4(retrofitted.law, limit))
-        halves.append(HalfFloor(direction, mesh, timber and _as_built(timber, direction, mesh, warnings), retrofitted))
+        old = _as_built(timber, direction, mesh, warnings) if timber else None
+        halves.append(HalfFloor(direction, mesh, old, retrofitted))
     joints = {name: parts.given_joint(table) for name, table in file.joints.items()}
     return DiaphragmResult(
         file.name or path.stem, halves, screw, shell, joints, (*dict.fromkeys(inputs),), (*dict.fromkeys(warnings),)
@@ -136,7 +137,7 @@ def _as_built(timber: TimberTable, direction: int, mesh: Mesh, warnings: list[st
 
 
 def _opensees(result: DiaphragmResult, *, python: bool) -> str:
-    lines = ["# Units: N, mm. Each material is a diagonal, of area 1, of a quadrilateral with rigid pinned sides."]
+    lines = ["# Units: N, mm. Each material is a diagonal, of area 1, in a rigid pinned quadrilateral."]
     for half in result.halves:
         if not (half.retrofitted and (material := half.retrofitted.material)):
             cause = f"The floor has no three-parameter law along {DIRECTIONS[half.direction]}, so it has no Pinching4"
@@ -147,7 +148,7 @@ def _opensees(result: DiaphragmResult, *, python: bool) -> str:
         # The fifteen zeros switch off the three kinds of degradation.
         numbers = [f"{value:.7g}" for value in (half.direction + 1, *points, *pinching, *[0] * 15, 10)]
         lines += [
-            f"# Load along {DIRECTIONS[half.direction]}: cells of {1e3 * mesh.width / mesh.cells:.5g} mm along the load "
+            f"# Load along {DIRECTIONS[half.direction]}: cells of {1e3 * mesh.width / mesh.cells:.5g} mm along it "
             f"by {1e3 * mesh.half_span / mesh.rows:.5g} mm across it.",
             f'ops.uniaxialMaterial("Pinching4", {", ".join(numbers)}, "energy")'
             if python

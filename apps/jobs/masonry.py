@@ -71,7 +71,7 @@ class _Reader:
 
     def _given(self, table: LawTable, length: float | None = None, height: float | None = None) -> GivenLaw:
         if (key := (id(table), length, height)) not in self.laws:
-            given = table.resolve(self.path, "wall" if height else None, length_m=length, height_m=height)
+            given = table.resolve(self.path, "wall", length_m=length, height_m=height)
             self.laws[key] = given
             self.inputs += given.inputs
             self.warnings += given.warnings
@@ -129,9 +129,7 @@ class _Reader:
                 raise TimberlabError(cause, remedy)
             leaning_length, leaning = (end - start) * len(level.lines(1 - direction)), None
             if table := storey.out_of_plane:
-                given = self._given(table)
-                tested = table.reference_length_m or (given.model and given.model.specimen.length_m) or 1.0
-                leaning = self.choose(given).scaled(leaning_length / tested)
+                leaning = self.choose(self._given(table, 1.0)).scaled(leaning_length)
             if self.file.floor_state == "rigid":
                 bays.append(Bay(None, leaning))
                 continue

@@ -30,7 +30,7 @@ _METHOD = (
 )
 _LIMITS = (
     "Across the joists, the as-built deflection agrees with the published one only within 12 %.",
-    "The overlay's initial stiffness is 4 to 21 % below the published model's, whose definition is not given. The "
+    "The overlay's initial stiffness is 3 to 28 % above that of the four tested floors. The "
     "count of the screws that resist sliding is ours; sliding is a few percent of the deflection at the peak.",
     "These are mean values with no safety factor. The loops lose no strength when a cycle is repeated.",
     "The source shows its four Pinching4 points only in a figure, so their choice is ours.",
@@ -72,12 +72,16 @@ _STATES = {"as_built": "as built", "retrofitted": "retrofitted"}
 def diaphragm_report(result: DiaphragmResult) -> Report:
     halves = {DIRECTIONS[half.direction].lower(): _half_data(half) for half in result.halves}
     joints = {name: _joint_data(joint) for name, joint in result.joints.items()}
-    shell = result.shell and {
-        "thickness_mm": result.shell.thickness * MM,
-        "modulus_MPa": result.shell.modulus * MPA,
-        "transverse_shear_modulus_MPa": result.shell.transverse_shear_modulus * MPA,
-        "shear_modulus_with_diagonals_MPa": CARRYING_SHELL_SHEAR_MODULUS * MPA,
-    }
+    shell = (
+        None
+        if result.shell is None
+        else {
+            "thickness_mm": result.shell.thickness * MM,
+            "modulus_MPa": result.shell.modulus * MPA,
+            "transverse_shear_modulus_MPa": result.shell.transverse_shear_modulus * MPA,
+            "shear_modulus_with_diagonals_MPa": CARRYING_SHELL_SHEAR_MODULUS * MPA,
+        }
+    )
     data = {"name": result.name, **halves, "screw": result.screw and _screw_data(result.screw), "shell": shell}
     rows = [
         [axis.upper(), title, *(half[state].get(key) for key in _FLOOR_COLUMNS)]
@@ -235,8 +239,9 @@ def _curves_figure(half: HalfFloor) -> Figure:
             )
         if new.material and isinstance(new.law, Mirra):
             corners: Array = np.array(pinched_loop(new.law, new.material.points[2][0]))
-            drawn.append(series(*np.vstack([corners, -corners]).T, "pinched polygon", "dashed", 2))
-            drawn.append(series(*np.array(new.material.points).T, "Pinching4 points", "points", 2))
+            loop, points = np.vstack([corners, -corners]), np.array(new.material.points)
+            drawn.append(series(loop[:, 0], loop[:, 1], "pinched polygon", "dashed", 2))
+            drawn.append(series(points[:, 0], points[:, 1], "Pinching4 points", "points", 2))
     if half.as_built:
         deflections = np.linspace(-reach, reach, 201)
         drawn.append(series(deflections, half.as_built.forces(deflections), "as built", "line", 1))

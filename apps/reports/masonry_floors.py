@@ -165,7 +165,7 @@ def _energy_row(variant: FloorVariant) -> list[Cell]:
     return [
         *(
             variant.ida.building.name,
-            *(variant.stiffness_ratios or [(None, None)])[0],
+            *(variant.stiffness_ratios[0] if variant.stiffness_ratios else (None, None)),
             ratio,
             variant.q_from_period.mean,
         ),

@@ -2,7 +2,7 @@
 
 The rigid model is a light frame with the masses, centre and inertia worked out by hand, so it shares no assembly with
 the masonry building. The 1 % covers the two integrators and their steps. In OpenSees the exported material is put in a
-real mesh of trusses. Its loop is up to 10 % from the polygon's, since Pinching4 unloads along its first secant.
+real mesh of trusses. It should retrace the polygon; 1 % allows for the steps of the push.
 """
 
 import math
@@ -121,7 +121,7 @@ def test_exported_diagonals_rebuild_the_floor(opensees, agrees, tmp_path):
             "area of the loop at the peak (kJ)",
             2 * np.trapezoid(y, x) / 1e3,
             np.trapezoid(forces[last], history[last]) / 1e3,
-            0.1,
+            0.01,
         ),
     ):
         agrees(

@@ -7,6 +7,7 @@ follow from the printed inputs; those are compared with an independent calculati
 """
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -85,19 +86,22 @@ def test_screw_curve(agrees, diameter, shank, printed, force, tolerance):
 @pytest.mark.parametrize(
     ("floor", "columns", "fastener", "printed", "stiffness", "secant"),
     [
-        ("DFpar-1s", Columns(6, 0.67, 2.4, 23, 25, 0.05, True), (4.5, 1.6, 13.7), (73.0, 59.9), 4.96, 1.97),
-        ("DFpar-2s", Columns(6, 0.67, 2.4, 24, 25, 0.05, True), (5, 2.0, 13.3), (94.1, 58.1), 6.18, 2.62),
-        ("DFper-4s", Columns(3, 1.2, 2.3, 23, 60, 0.05), (5, 1.95, 13.3), (67.7, 27.3), 8.87, 2.86),
-        ("DRpar-5s", Columns(4.5, 0.825, 2.73, 20, 36, 0.05), (4.5, 1.6, 13.7), (40.8, 48.8), 3.64, 1.24),
+        ("DFpar-1s", Columns(6, 0.67, 2.4, 23, 25, 0.05, True), (4.5, 1.6, 13.7), (73.0, 59.9), 6.24, 1.97),
+        ("DFpar-2s", Columns(6, 0.67, 2.4, 24, 25, 0.05, True), (5, 2.0, 13.3), (94.1, 58.1), 7.78, 2.62),
+        ("DFper-4s", Columns(3, 1.2, 2.3, 23, 60, 0.05), (5, 1.95, 13.3), (67.7, 27.3), 13.30, 2.86),
+        ("DRpar-5s", Columns(4.5, 0.825, 2.73, 20, 36, 0.05), (4.5, 1.6, 13.7), (40.8, 48.8), 4.68, 1.24),
     ],
 )
 def test_floor_backbones(agrees, floor, columns, fastener, printed, stiffness, secant):
     diameter, force, slip = fastener
-    backbone = overlay_backbone(columns, ScrewCurve(force * 1e3, slip / 1e3, 50e3 * diameter**1.7, force * 1e3 / 8))
+    curve = ScrewCurve(force * 1e3, slip / 1e3, 50e3 * diameter**1.7, force * 1e3 / 8)
+    backbone = overlay_backbone(columns, curve)
     law, tables = backbone.law, source("tables 5.6 and 5.7")
     agrees(f"{floor}: peak (kN)", ours=law.peak_force / 1e3, reference=printed[0], source=tables, rel=0.01)
     agrees(f"{floor}: at (mm)", ours=law.peak_displacement * 1e3, reference=printed[1], source=tables, rel=0.01)
-    agrees(f"{floor}: initial tangent (kN/mm)", ours=law.k0 / 1e6, reference=stiffness, source=RECOMPUTED, rel=0.01)
+    assert law.k0 == pytest.approx(backbone.force[1] / backbone.deflection[1], rel=0.03)
+    rocking = overlay_backbone(replace(columns, sliding_screws=1e9), curve).initial_stiffness / 1e6
+    agrees(f"{floor}: K₀ of rocking alone (kN/mm)", ours=rocking, reference=stiffness, source=RECOMPUTED, rel=0.01)
     at = abs(backbone.deflection - columns.length / 100).argmin()
     assert backbone.force[at] / backbone.deflection[at] / 1e6 == pytest.approx(secant, rel=0.01)
 

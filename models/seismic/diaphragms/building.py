@@ -14,6 +14,7 @@ import numpy as np
 
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
+from models.hysteresis.elastic import MultilinearElastic
 from models.hysteresis.law import Law
 from models.seismic.diaphragms import drift_limits
 from models.seismic.spring_limits import spring_limits
@@ -235,8 +236,9 @@ def _flexible_floor(parts: _Parts, level: Level, number: int, masses: Masses, di
         for line in masses.lines[place : place + 2]:
             shear = combined((1, node), (-1, walls[line]), (-_TURNING[direction] * (middle - line), turn))
             label = f"floor {name}, at {'yx'[direction]} = {line:g} m"
-            # A floor that never fails is nearly elastic, and its first corner is no yield.
-            limits = spring_limits(bay.law) if bay.law.ultimate_displacement() < math.inf else (NEVER, NEVER)
+            # The first corner of an elastic floor's curve is no yield.
+            yielding, ultimate = spring_limits(bay.law)
+            limits = NEVER if isinstance(bay.law, MultilinearElastic) else yielding, ultimate
             half = parts.add(Spring(label, bay.law, shear, FLOOR, direction, *limits), abs(middle - line))
             halves[half] = 1.0
             if bay.edge_strength:

@@ -64,7 +64,7 @@ def energy_at_collapse(solver: Solver, pair: GroundMotionPair, scale: float, dir
     structure, response = solver.structure, solver.shake(pair, scale, history=True)
     strong, weak = response.history, solver.shake(pair, _ELASTIC_SCALE * scale, history=True).history
     assert strong is not None and weak is not None
-    works, dissipated = np.trapezoid(strong.forces, strong.deformations, axis=0), dict[str, float]()
+    works, dissipated = np.asarray(np.trapezoid(strong.forces, strong.deformations, axis=0)), dict[str, float]()
     for spring, work in zip(structure.springs, works.tolist(), strict=True):
         dissipated[spring.role] = dissipated.get(spring.role, 0.0) + work
     yielding = Capacities.of(structure).yielding(response.deformations)

@@ -84,5 +84,7 @@ def pinching4(law: Mirra, limit: float = math.inf) -> Pinching4:
     second = _SECOND_POINT * third
     places = [min(law.yield_point()[0], second / 2), second, third, last]
     _, reloaded, (_, tip), unloaded, _ = pinched_loop(law, third)
-    points = tuple(zip(places, law.backbone(places).tolist(), strict=True))
+    forces = law.backbone(places).tolist()
+    places[0] = forces[0] / law.k0  # Pinching4 also unloads along its first segment, so that must have the slope K₀.
+    points = tuple(zip(places, forces, strict=True))
     return Pinching4(points, reloaded[0] / third, reloaded[1] / tip, -unloaded[1] / tip)
