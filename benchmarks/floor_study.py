@@ -1,14 +1,14 @@
 """The floor study: about 675,000 walks in five minutes on two cores and under 1 GB, and its sum against SciPy's.
 
-Our reading of the selection rule keeps fewer floors than the thesis did, so each is given more walkers, until the walks
-are at least as many as the published 674,640.
+Our reading of the selection rule keeps fewer floors than the thesis did, so the band of utilisation is widened until it
+holds the published 14,992, each with the published 45 walks. The time is that of the whole job, selection included.
 """
 
 import argparse
-import math
 import tempfile
 import threading
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -27,12 +27,15 @@ from models.floors.response import RING_DOWN_SAMPLES, resonators
 from models.floors.study import Walking, prepare
 from models.floors.walking import RATE_HZ, Walk
 
-PUBLISHED_WALKS = 674_640
+PUBLISHED_FLOORS = 14_992
 GRID = Path(sample_data.__file__).parent / "floors" / "grid-published.toml"
 
 
 def doses_by_scipy(walks: list[Walk], frequencies_hz: Array, damping_ratios: tuple[float, ...], gains: Array) -> Array:
-    """The same modes, rate, ring-down and filter. Modal forces are built once for all the damping ratios."""
+    """The same modes, rate, ring-down and filter. Modal forces are built once for all the damping ratios.
+
+    It runs in double precision, ours in single: lfilter takes one sample at a time, and gains nothing from single.
+    """
     sections = np.insert(digital_wb().astype(np.float64), 3, 1.0, axis=1)
     banks = [resonators(frequencies_hz, ratio).T for ratio in damping_ratios]
     doses, first = np.empty((len(walks), len(banks))), 0
@@ -72,9 +75,9 @@ def against_scipy(floors: list[Candidate], walking: Walking) -> None:
     )
 
 
-def whole_study(floors: int, walking: Walking, *, quick: bool) -> None:
+def whole_study(lowest_utilisation: float, *, quick: bool) -> None:
     keys = read_toml(GRID)
-    keys["walking"]["walkers"] = math.ceil(PUBLISHED_WALKS / (floors * walking.walks_per_floor / walking.walkers))
+    keys["selection"]["utilisation"][0] = lowest_utilisation
     if quick:
         keys |= {"joist_spacings_m": [0.5], "screw_spacings_m": [0.2], "finishes_kN_per_m2": [1.0], "spans_m": [4.0]}
     peak, finished = [0], threading.Event()
@@ -92,7 +95,7 @@ def whole_study(floors: int, walking: Walking, *, quick: bool) -> None:
         wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
         finished.set()
     print(f"{result.walks:,} walks on {len(result.floors):,} floors, two workers: {wall:.1f} s ({cpu:.1f} s of CPU)")
-    print(f"  for {PUBLISHED_WALKS:,} walks: {wall * PUBLISHED_WALKS / result.walks:.0f} s (target: at most 300 s)")
+    print("  target: at most 300 s for about 675,000 walks")
     print(f"  peak memory: {peak[0] / 1e6:.0f} MB (target: under 1000 MB)")
 
 
@@ -101,10 +104,11 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="a hundredth of the study")
     quick = parser.parse_args().quick
     file = load_toml(GRID, GridFile)
-    floors, walking = list(candidates(file.floors(), file.rule())), file.walking.walking()
+    passing = candidates(file.floors(), replace(file.rule(), lowest=0.7))
+    floors = sorted(passing, key=lambda floor: -floor.utilisation)[:PUBLISHED_FLOORS]
     drawn = np.random.default_rng(0).choice(len(floors), 40 if quick else 200, replace=False)
-    against_scipy([floors[index] for index in drawn], walking)
-    whole_study(len(floors), walking, quick=quick)
+    against_scipy([floors[index] for index in drawn], file.walking.walking())
+    whole_study(floors[-1].utilisation, quick=quick)
 
 
 if __name__ == "__main__":

@@ -88,11 +88,13 @@ class Screed(Strict):
             raise ValueError("give either connectors or composite_factor")
         return self
 
-    def layer(self) -> structure.Layer:
+    def layer(self, *, floating: bool = False) -> structure.Layer:
+        """A floating screed rests on a resilient layer, through which friction passes nothing."""
         material = structure.Material(1e6 * self.modulus_MPa, 1e6 * self.modulus_MPa / 2, self.density_kg_per_m3)
         if self.connectors:
             return structure.Layer(self.thickness_mm / 1000, material, self.connectors.slip_stiffness)
-        factor = structure.UNCONNECTED_COMPOSITE_FACTOR if self.composite_factor is None else self.composite_factor
+        by_friction = 0.0 if floating else structure.UNCONNECTED_COMPOSITE_FACTOR
+        factor = by_friction if self.composite_factor is None else self.composite_factor
         return structure.Layer(self.thickness_mm / 1000, material, composite_factor=factor)
 
 
@@ -147,6 +149,7 @@ class Supports(Strict):
     internal_junction: Literal["hinged", "continuous"] = "hinged"
     internal_beam: Beam | None = None
     internal_wall: Wall | None = None
+    beam_springs: Literal["shared", "thesis"] = "shared"
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -166,6 +169,7 @@ class Supports(Strict):
             self.other_span_m,
             support(self.internal_beam, self.internal_wall),
             self.internal_junction == "continuous",
+            self.beam_springs == "thesis",
         )
 
 
@@ -246,9 +250,13 @@ class FloorFile(Strict):
             raise ValueError("resilient_layer_MN_per_m3 needs a [screed] to rest on it")
         return self
 
+    @property
+    def floats(self) -> bool:
+        return self.floating_screed != "none" or self.design.resilient_layer_MN_per_m3 is not None
+
     def floor(self) -> structure.Floor:
         deck, width_m = self._deck()
-        screed = self.screed.layer() if self.screed else None
+        screed = self.screed.layer(floating=self.floats) if self.screed else None
         finishes = 1000 * self.finishes_kN_per_m2 / GRAVITY
         return structure.Floor(self.span_m, width_m, self.supported_edges, deck, screed, finishes)
 

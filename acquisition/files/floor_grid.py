@@ -41,6 +41,7 @@ class Selection(Strict):
     k_def: float = Field(default=0.6, ge=0, le=5)
     a_mm_per_kN: keys.DeflectionLimit = 1.0
     b: keys.VelocityBase = 120
+    screed_stiffens: bool = True
 
     @model_validator(mode="after")
     def _rising(self) -> Self:
@@ -121,6 +122,5 @@ class GridFile(Strict):
         """Without a ``[selection]`` every floor is kept."""
         if not (given := self.selection):
             return grid.Selection(0, math.inf)
-        return grid.Selection(
-            *given.utilisation, 1000 * given.imposed_kN_per_m2, given.k_def, given.a_mm_per_kN / 1000, given.b
-        )
+        imposed, a = 1000 * given.imposed_kN_per_m2, given.a_mm_per_kN / 1000
+        return grid.Selection(*given.utilisation, imposed, given.k_def, a, given.b, given.screed_stiffens)

@@ -1,7 +1,7 @@
 """A floor's vibration checked by each design standard and guide."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from acquisition.files.access import PathLike
@@ -15,6 +15,8 @@ from models.floors.standards.case import Assessment, Case
 from models.floors.standards.combined import FieldResponse
 from models.floors.structure import Joisted, composite_factor
 from models.floors.supports import Transmission, floating_screed_frequency
+
+_NOTABLY_HIGHER = 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +57,7 @@ def design_floor(path: PathLike, *, methods: Sequence[str] | None = None) -> Flo
     assessments = tuple(by_key[key] for key in wanted)
 
     warnings = [*ec5_2019.range_warnings(case), *(text for assessment in assessments for text in assessment.warnings)]
-    for contact in design.transmission.contacts:
-        if contact.line_load is not None and contact.line_load < contact.needed_load:
-            warnings.append(
-                f"The {contact.wall} wall carries {contact.line_load / 1000:.3g} kN/m, and needs "
-                f"{contact.needed_load / 1000:.3g} kN/m to clamp the floor as was assumed."
-            )
+    warnings += [*_support_warnings(case, design.transmission), *_friction_warnings(file)]
     layer = file.design.resilient_layer_MN_per_m3
     deck = floor.deck
     eurocodes = (one.quantities for one in assessments if one.key in METHODS[:3] and one.criteria)
@@ -81,6 +78,37 @@ def design_floor(path: PathLike, *, methods: Sequence[str] | None = None) -> Flo
         inputs=(hash_input(path),),
         warnings=tuple(warnings),
     )
+
+
+def _support_warnings(case: Case, strip: Transmission) -> Iterator[str]:
+    for contact in strip.contacts:
+        if contact.line_load is not None and contact.line_load < contact.needed_load:
+            yield (
+                f"The {contact.wall} wall carries {contact.line_load / 1000:.3g} kN/m, and needs "
+                f"{contact.needed_load / 1000:.3g} kN/m to clamp the floor as was assumed."
+            )
+    if case.beams and case.supports.thesis_springs:
+        yield (
+            "The thesis's springs give each metre of the floor's width a whole beam, so the frequency can be far too "
+            "high. Leave out beam_springs for a design."
+        )
+    by_code, by_strip = ec5_2019.case_frequency(case), strip.frequencies_hz[0]
+    if case.beams and by_code > _NOTABLY_HIGHER * by_strip:
+        yield (
+            f"Eurocode 5's sum for a floor on beams gives {by_code:.3g} Hz, and the strip model {by_strip:.3g} Hz. The "
+            "checks that use the first may be on the unsafe side; the combined method uses the second."
+        )
+
+
+def _friction_warnings(file: FloorFile) -> Iterator[str]:
+    floor = file.floor()
+    if file.screed and file.screed.composite_factor is None and floor.screed and floor.screed.composite_factor:
+        loose = replace(floor, screed=replace(floor.screed, composite_factor=0.0))
+        if (gain := floor.stiffness_along / loose.stiffness_along) > _NOTABLY_HIGHER:
+            yield (
+                f"Friction under the screed (γ = {floor.screed.composite_factor:g}) is assumed, and adds "
+                f"{100 * (gain - 1):.0f} % to the stiffness. On a membrane, give composite_factor = 0."
+            )
 
 
 def _method_keys(methods: Sequence[str] | None) -> list[str]:

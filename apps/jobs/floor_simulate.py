@@ -62,6 +62,8 @@ class FloorSimulation:
 
     name: str
     load: str
+    load_reaches: bool
+    """Whether the load describes walking up to the first frequency. If not, it gives far too little."""
     weighting: str
     seed: int
     crossings: tuple[Crossing, ...]
@@ -135,7 +137,8 @@ def simulate_floor(
     if screeded:
         labelled.append((f"With {screed_mm:g} mm of screed" if screed_mm else "Without the screed", screeded))
     weights, directions = _walkers(floor, paces, walkers, walker_masses, direction, seed)
-    chosen = _choose_load(load, paces, max(_checked_frequency(built, path) for _, built in labelled), warnings)
+    first_hz = max(_checked_frequency(built, path) for _, built in labelled)
+    chosen = _choose_load(load, paces, first_hz, warnings)
     walks = draw_crossings(floor, chosen, paces, directions, weights, seed)
     few = weights[: math.ceil(_WALKS_COMPARED / (len(paces) * len(directions)))]
     others = {
@@ -160,6 +163,7 @@ def simulate_floor(
     return FloorSimulation(
         name=file.name or Path(path).stem,
         load=chosen,
+        load_reaches=first_hz <= highest_frequency(chosen, max(paces)),
         weighting=weighting,
         seed=seed,
         crossings=tuple(walks),
@@ -236,7 +240,7 @@ def _with_screed(
             if not lowest <= value <= highest:
                 raise TimberlabError(f"{option} is {value:g}", f"Give a value from {lowest} to {highest:,}")
             changes[key] = value
-    screed = (file.screed or Screed(thickness_mm=thickness_mm)).model_copy(update=changes).layer()
+    screed = (file.screed or Screed(thickness_mm=thickness_mm)).model_copy(update=changes).layer(floating=file.floats)
     # The measurement has tested the existing screed's material, but not a new one.
     tested = updating and file.screed and modulus_mpa is None
     return replace(floor, screed=screed.stiffened(updating.stiffness_factor) if updating and tested else screed)

@@ -18,7 +18,7 @@ from acquisition.files.schema import load_toml
 from models.arrays import Array
 from models.errors import TimberlabError
 from models.floors.footfalls import polynomial_footfall
-from models.floors.grid import Candidate, candidates
+from models.floors.grid import Candidate, Selection, candidates
 from models.floors.study import DoseTable, LeastMass, Walking, least_masses, mean_doses, walk_floors
 from models.floors.walking import highest_frequency, pace_warning
 from models.parallel import Progress, fan_out
@@ -38,8 +38,8 @@ class FloorStudy:
 
     name: str
     grid_size: int
-    selected: bool
-    """Whether the floors were chosen from the grid by their utilisation."""
+    selection: Selection | None
+    """The rule by which the floors were chosen from the grid, if not all were kept."""
     walking: Walking
     floors: tuple[Candidate, ...]
     frequencies_hz: Array
@@ -107,7 +107,7 @@ def study_floors(
     return FloorStudy(
         name=file.name or Path(path).stem,
         grid_size=grid.size,
-        selected=file.selection is not None,
+        selection=file.rule() if file.selection else None,
         walking=walking,
         floors=floors,
         frequencies_hz=table[:, 0],

@@ -34,7 +34,8 @@ _LIMITS = (
     "The methods differ widely, and SCI P354, CCIP-016 and Design Guide 11 were made for steel and concrete floors: "
     "few light timber floors meet them. Design to the one that your contract names.",
     "Strength, fire, sound and the deflection of the boards between the joists are not checked.",
-    "The combined method's limits are provisional. Its strip spans one way, and takes each beam at its softest point.",
+    "The combined method's limits are provisional, and its strip spans one way. Unlike Oonk, we give the strip only "
+    "its share of each beam. No floor on flexible supports has been compared with a measurement.",
 )
 
 
@@ -169,16 +170,12 @@ def _transmission_blocks(result: FloorDesign) -> Iterator[Figure | Table]:
     if not simple:
         along = strip.modes.positions_m.ravel()
         shapes = [
-            Series(
-                along,
-                -1e6 * strip.modes.flexibility(strip.walked_span, hz)[..., MIDSPAN].ravel() / strip.effective_width_m,
-                label,
-            )
+            Series(along, -1e6 * strip.modes.flexibility(strip.walked_span, hz)[..., MIDSPAN].ravel(), label)
             for hz, label in ((0.0, "Static"), (_HARMONIC_SHOWN_HZ, f"Harmonic at {_HARMONIC_SHOWN_HZ:g} Hz, undamped"))
         ]
         supports = np.append(strip.modes.positions_m[:, 0], along[-1])
         shapes.append(Series(supports, 0 * supports, "Supports", "points", "black"))
-        title = "The floor under 1 kN at the middle of the walker's span"
+        title = "The floor under 1 kN/m across the middle of the walker's span"
         yield Figure("transmission", title, "Position (m)", "Deflection (mm)", shapes)
 
 

@@ -13,6 +13,7 @@ from models.arrays import GRAVITY
 from models.floors.modes import HIGHEST_HZ
 from models.floors.one_step import hivoss_advice, hivoss_class
 from models.floors.population import PACE_HZ
+from models.floors.structure import Joisted
 from models.floors.walking import RATE_HZ, WEIGHT_N
 
 _METRICS = {
@@ -46,8 +47,12 @@ MODEL_LIMITS = (
     "Supports are rigid and do not clamp. Partitions, furniture and the walker's own body, which add damping to a "
     "light floor, are left out.",
     "The walking loads disagree with each other by factors of two and more. On the one floor for which measured "
-    "walks were at hand, a stiff one, the polynomial load came close and the stochastic one gave a quarter of the "
-    "VDV. Use the simulation to compare build-ups rather than to prove a limit.",
+    "walks were at hand, a stiff one, the stochastic load gave a quarter of the VDV; the polynomial one matched it, "
+    "with peaks 60 % too high. Use the simulation to compare build-ups rather than to prove a limit.",
+)
+_DEFAULT_LOAD = (
+    "Unless a load is named, floors above the stochastic load's band (15 Hz at a pace of 2 Hz) get the polynomial one, "
+    "a choice that rests on that one floor. The VDV steps there, so compare two floors under the same load."
 )
 
 
@@ -69,7 +74,7 @@ def floor_simulate_report(result: FloorSimulation) -> Report:
         "OS-RMS90 (HIVOSS) uses the polynomial footfall on the spot. Its populations were not at hand: pace is taken "
         f"as normal, {PACE_HZ[0]:g} ± {PACE_HZ[1]:g} Hz, and weight as {WEIGHT_N[0]:g} ± {WEIGHT_N[1]:g} N.",
     ]
-    limits = [*MODEL_LIMITS, *COMFORT_LIMITS]
+    limits = [*MODEL_LIMITS, _DEFAULT_LOAD, *COMFORT_LIMITS]
     if updating := result.updating:
         facts.append(
             ("Updated", f"from {number(updating.modelled_hz, 3)} Hz: stiffness × {updating.stiffness_factor:.3f}")
@@ -78,11 +83,14 @@ def floor_simulate_report(result: FloorSimulation) -> Report:
         limits.append("One frequency cannot tell an error of stiffness from one of mass; the file's mass is trusted.")
     if result.with_screed:
         limits.append("The damping is taken to be the same with the screed. Its weight needs a check of strength.")
+        screed = result.with_screed.prediction.floor.screed
+        if screed and screed.composite_factor and isinstance(own.floor.deck, Joisted):
+            method.append(f"The screed acts with the joists by γ = {screed.composite_factor:g}; a floating one has 0.")
     return Report(
         kind="floor-simulate",
         title=f"Floor simulation: {result.name}",
         headline=_headline(result),
-        tone="caution" if _dissenting(states[-1]) else "good" if states[-1].comfort.passes else "bad",
+        tone="bad" if not states[-1].comfort.passes else "caution" if _doubt(result, states[-1]) else "good",
         data=_data(result),
         facts=facts,
         blocks=[*_tables(states), _loads_table(result, states), *_figures(states), *_listings(result, states)],
@@ -100,18 +108,22 @@ def _class(state: FloorState) -> str:
 
 def _headline(result: FloorSimulation) -> str:
     before, after = result.floor, result.with_screed
-    verdict = _lower(comfort_sentence((after or before).comfort))
-    if dissenting := _dissenting(after or before):
-        verdict += f" Under the {' and the '.join(dissenting)} load, however, it is too lively."
+    verdict = _lower(comfort_sentence((after or before).comfort)) + _doubt(result, after or before)
     if after is None:
         return f"Predicted: {verdict}"
     doses = [number(state.comfort.walk_vdv, 2) for state in (before, after)]
     return f"{after.label}, one walk's VDV goes from {doses[0]} to {doses[1]} m/s^1.75. Predicted then: {verdict}"
 
 
-def _dissenting(state: FloorState) -> list[str]:
-    """The loads under which a floor that passed would fail."""
-    return [load for load, comfort in state.by_other_loads.items() if state.comfort.passes and not comfort.passes]
+def _doubt(result: FloorSimulation, state: FloorState) -> str:
+    """Why a pass is not to be relied on, or nothing."""
+    if not state.comfort.passes:
+        return ""
+    if dissenting := [load for load, comfort in state.by_other_loads.items() if not comfort.passes]:
+        return f" Under the {' and the '.join(dissenting)} load, however, it is too lively."
+    if result.load_reaches or "polynomial" in state.by_other_loads:
+        return ""
+    return f" The {result.load} load, however, gives far too little on a floor this stiff."
 
 
 def _doses_by_load(result: FloorSimulation, state: FloorState) -> dict[str, float]:

@@ -13,6 +13,7 @@ from apps.reports.floor_simulate import LOAD_METHODS, MODEL_LIMITS, MODEL_METHOD
 from models.arrays import GRAVITY
 from models.floors.grid import Candidate
 from models.floors.structure import Joisted
+from models.floors.study import LeastMass
 
 _POINTS_DRAWN = 3000
 
@@ -44,17 +45,24 @@ def floor_study_report(result: FloorStudy) -> Report:
         facts=facts,
         blocks=[*_tables(result), *_figures(result), _listing(result)],
         inputs=result.inputs,
-        method=[*[_SELECTION] * result.selected, MODEL_METHOD, LOAD_METHODS[result.walking.load], _LEAST_MASS],
+        method=[*_selection(result), MODEL_METHOD, LOAD_METHODS[result.walking.load], _LEAST_MASS],
         warnings=result.warnings,
         limits=[
             *MODEL_LIMITS,
             "The limits of 0.2 and 0.4 m/s^1.75 are applied to one walk, as Mazelli (2025) does. The standards mean "
             "them for a whole day's dose, which is stricter.",
-            "On the grid of Mazelli (2025) this study gives VDVs 13 to 40 % below the published ones, and mostly lower "
+            "On the grid of Mazelli (2025) this study gives VDVs 21 to 66 % below the published ones, and mostly lower "
             "minimum masses. For design, use the published masses, as `floor design` does.",
-            "A minimum mass holds for floors like those of the grid, and is rough where few of them are that heavy.",
+            "A minimum mass holds for floors like those of the grid, and is rough where few of them are that heavy. "
+            "The 95 % counts all heavier floors too: a floor of just that mass fails more often.",
         ],
     )
+
+
+def _selection(result: FloorStudy) -> list[str]:
+    if result.selection is None:
+        return []
+    return [_SELECTION + ("" if result.selection.screed_stiffens else " The screed counts here as a load alone.")]
 
 
 def _typical(result: FloorStudy) -> int:
@@ -70,8 +78,20 @@ def _headline(result: FloorStudy) -> str:
     if math.isnan(mass):
         return f"{opening}, not even the heaviest floors of this grid {goal}."
     if mass == least.lightest:
-        return f"{opening}, at least 95 % of the floors of this grid {goal}."
-    return f"{opening}, 95 % of the floors of {mass:.0f} kg/m² or more {goal}."
+        text = f"{opening}, at least 95 % of the floors of this grid {goal}."
+    else:
+        text = f"{opening}, 95 % of the floors of {mass:.0f} kg/m² or more {goal}."
+    # A small group can fail altogether, and hide in the other 5 %.
+    for group in (one for one in result.least_masses if one.vdv_limit == least.vdv_limit):
+        if math.isnan(needed := group.masses[index]):
+            text += f" Among floors {_group(group)}, no mass of this grid is enough."
+        elif needed > max(mass, group.lightest):
+            text += f" Floors {_group(group)} need {needed:.0f} kg/m²."
+    return text
+
+
+def _group(least: LeastMass) -> str:
+    return least.group if least.group.startswith("below") else f"of {least.group}"
 
 
 def _screed(thickness_m: float) -> str:

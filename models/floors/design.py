@@ -64,10 +64,13 @@ def check_design(case: Case, choices: Choices) -> Design:
     floor = case.floor
     narrowed = ec5_2019.case_effective_width(case) * supports.continuity_narrowing(floor.span_m, case.supports)
     width = choices.effective_width_m or max(narrowed, case.least_width_m)
-    strip = supports.transmission(floor.span_m, floor.stiffness_along, case.vibrating_mass, case.supports, width)
+    # A floor that ends before its beams do cannot help them span.
+    across = floor.stiffness_across if all(beam.span_m <= floor.width_m for beam, _ in case.beams) else 0.0
+    mass = case.vibrating_mass
+    strip = supports.transmission(floor.span_m, floor.stiffness_along, mass, case.supports, width, across)
     responses = tuple(combined.field_response(room, case.damping, case.path_m) for room in strip.fields)
     if case.supports.simple:
-        loaded = replace(floor, finishes=floor.finishes + case.vibrating_mass - floor.mass)
+        loaded = replace(floor, finishes=floor.finishes + mass - floor.mass)
         oscillators = felt_oscillators(floor_modes(loaded, felt_only=True), measuring_point(floor))
     else:
         oscillators = strip.fields[0].oscillators

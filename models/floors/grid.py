@@ -26,6 +26,8 @@ class Selection:
     k_def: float = 0.6
     a: float = 1e-3
     b: float = 120.0
+    screed_stiffens: bool = True
+    """Otherwise the designer counts the screed as a load alone. The floor that is walked always has its stiffness."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Candidate:
     screws: tuple[float, float]
     utilisation: float
     frequency_hz: float
-    """By the code's formula, which sorts the floors into those below 8 Hz and the rest."""
+    """By the code's formula, with the screed's stiffness. It sorts the floors into those below 8 Hz and the rest."""
 
 
 def low_frequency_acceleration(frequency_hz: float, damping_ratio: float, modal_mass: float) -> float:
@@ -77,7 +79,9 @@ def candidates(grid: Grid, selection: Selection) -> Iterator[Candidate]:
     for section, timber, span_m, spacing_m, thickness_m, screws, screed in build_ups:
         deck = Joisted(2, spacing_m, *section, timber, Layer(thickness_m, timber, screws[0] / screws[1]))
         bare = Floor(span_m, spacing_m, grid.edges, deck, screed)
-        along, across, own_mass = bare.stiffness_along, bare.stiffness_across, bare.mass
+        designed = bare if selection.screed_stiffens else replace(bare, screed=None)
+        along, across = designed.stiffness_along, designed.stiffness_across
+        own_mass, built_along = bare.mass, bare.stiffness_along
         for finishes in grid.finishes:
             mass = own_mass + finishes
             frequency = ec5_2019.beam_frequency(span_m, along, mass)
@@ -90,7 +94,8 @@ def candidates(grid: Grid, selection: Selection) -> Iterator[Candidate]:
                 utilisation = max(sagging, _vibration_utilisation(plan, spacing_m, mass, frequency, selection))
                 if selection.lowest <= utilisation <= selection.highest:
                     floor = Floor(span_m, width_m, grid.edges, replace(deck, count=count), screed, finishes)
-                    yield Candidate(number, floor, screws, utilisation, frequency)
+                    built_hz = ec5_2019.beam_frequency(span_m, built_along, mass)
+                    yield Candidate(number, floor, screws, utilisation, built_hz)
 
 
 def _deflection_utilisation(span_m: float, along: float, mass: float, selection: Selection) -> float:

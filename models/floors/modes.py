@@ -49,6 +49,8 @@ class _Mesh:
     """From the free unknowns to the nodal ones."""
     matrices: Array
     """On the free unknowns: ∫w², ∫w′², ∫w″², then w² at the inner joists, w² at the outer two, and w′² at all."""
+    tilt: Array
+    """From the free unknowns to the sum of the joists' slopes."""
 
 
 def measuring_point(floor: Floor) -> tuple[float, float]:
@@ -69,16 +71,30 @@ def floor_modes(floor: Floor, *, felt_only: bool = False) -> Modes:
     """``felt_only`` leaves out the modes that symmetry keeps still at the measuring point."""
     deck = floor.deck
     count, spacing = (deck.count, deck.spacing_m) if isinstance(deck, Joisted) else (0, 0.0)
-    mesh = _mesh(floor.width_m, count, spacing, floor.edges, felt_only and (count == 0 or count % 2 == 1))
+    symmetric = felt_only and (count == 0 or count % 2 == 1)
+    mesh = _mesh(floor.width_m, count, spacing, floor.edges, symmetric)
     size = mesh.basis.shape[1]
     flat = mesh.matrices.reshape(-1, size * size)
-    unit_mass = np.linalg.inv(np.linalg.cholesky((_mass_terms(floor) @ flat).reshape(size, size)))
+    # Joists that tilt together push the boards sideways, unless side supports hold them. That is one more unknown.
+    swaying = deck if isinstance(deck, Joisted) and floor.edges == 2 and not symmetric else None
+    mass = (_mass_terms(floor) @ flat).reshape(size, size)
+    if swaying:
+        line = swaying.timber.density * swaying.area
+        mass = _with_sway(mass, mesh, swaying, line, floor.plate_mass * floor.width_m)
+    unit_mass = np.linalg.inv(np.linalg.cholesky(mass))
 
     frequencies, waves, profiles = [], [], []
     highest_hz = HIGHEST_HZ
     for half_waves in range(1, MAX_HALF_WAVES + 1, 2 if felt_only else 1):
         stiffness = (_stiffness_terms(floor, half_waves) @ flat).reshape(size, size)
+        if swaying:
+            wavenumber = half_waves * math.pi / floor.span_m
+            joist = _sideways_bending(swaying) * wavenumber**4
+            stiffness = _with_sway(stiffness, mesh, swaying, joist, _in_plane_stiffness(floor, wavenumber))
         squares, vectors = np.linalg.eigh(unit_mass @ stiffness @ unit_mass.T)
+        if swaying:  # The mode with the most sideways momentum is the sway itself, which no walker feels.
+            sway = np.abs(unit_mass @ mass[-1] @ vectors).argmax()
+            squares, vectors = np.delete(squares, sway), np.delete(vectors, sway, axis=1)
         found = np.sqrt(np.abs(squares)) / (2 * math.pi)
         if half_waves == 1:
             highest_hz = max(highest_hz, 2 * found[0], found[0 if felt_only else 2])
@@ -95,7 +111,7 @@ def floor_modes(floor: Floor, *, felt_only: bool = False) -> Modes:
         )
     unsorted = np.concatenate(frequencies)
     order = np.argsort(unsorted)
-    shapes = mesh.basis @ (unit_mass.T @ np.hstack(profiles)[:, order]) * math.sqrt(2 / floor.span_m)
+    shapes = mesh.basis @ (unit_mass.T[:size] @ np.hstack(profiles)[:, order]) * math.sqrt(2 / floor.span_m)
     return Modes(unsorted[order], np.array(waves, dtype=np.float64)[order], floor.span_m, mesh.nodes, shapes)
 
 
@@ -130,9 +146,30 @@ def _stiffness_terms(floor: Floor, half_waves: int) -> Array:
     inner, outer = line_stiffness(half_bay, half_bay), line_stiffness(half_bay, overhang)
     thin, thick = sorted((deck.breadth_m, deck.depth_m))
     torsion_constant = thick * thin**3 * (1 / 3 - 0.21 * thin / thick * (1 - (thin / thick) ** 4 / 12))
-    sideways = deck.timber.modulus * deck.area * deck.breadth_m**2 / 12 * _drop(deck) ** 2
+    sideways = _sideways_bending(deck) * _drop(deck) ** 2
     torsion = deck.timber.shear_modulus * torsion_constant * wavenumber**2 + sideways * wavenumber**4
     return np.array([bending * wavenumber**4, twisting * wavenumber**2, bending, inner, outer, torsion])
+
+
+def _with_sway(matrix: Array, mesh: _Mesh, deck: Joisted, of_joist: float, of_layers: float) -> Array:
+    """Bordered by the boards' sway v, given the mass or stiffness against it. A joist's axis moves by v + drop·w′."""
+    coupling = of_joist * _drop(deck) * mesh.tilt
+    return np.block([[matrix, coupling[:, None]], [coupling, np.array([deck.count * of_joist + of_layers])]])
+
+
+def _in_plane_stiffness(floor: Floor, wavenumber: float) -> float:
+    """Of boards and screed, each a deep beam as wide as the floor, N/m²."""
+    total = 0.0
+    for layer in floor.layers:
+        area = layer.thickness_m * floor.width_m
+        in_bending = layer.material.modulus * area * floor.width_m**2 / 12 * wavenumber**4
+        in_shear = _SHEAR_AREA_FACTOR * layer.material.shear_modulus * area * wavenumber**2
+        total += in_bending * in_shear / (in_bending + in_shear)
+    return total
+
+
+def _sideways_bending(deck: Joisted) -> float:
+    return deck.timber.modulus * deck.area * deck.breadth_m**2 / 12
 
 
 def _drop(deck: Joisted) -> float:
@@ -164,4 +201,4 @@ def _mesh(width_m: float, count: int, spacing_m: float, edges: int, symmetric: b
     if edges == 4:
         basis = basis[:, ~basis[[0, -2]].any(axis=0)]
     matrices = np.array([*(hermite.integral(nodes, derivative) for derivative in range(3)), *lines])
-    return _Mesh(nodes, basis, basis.T @ matrices @ basis)
+    return _Mesh(nodes, basis, basis.T @ matrices @ basis, basis[2 * joists + 1].sum(axis=0))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from models.floors.strip import MIDSPAN, Junction, Strip, StripModes, strip_mode
 
 _UNFELT = 1e-6
 """A field that moves less than this share of the walker's own is not coupled to it."""
+_TWINS = 1.05
+"""Modes within this ratio lie within one resonance peak of a timber floor, and ring as one."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,11 @@ class Beam:
     @property
     def bending(self) -> float:
         return self.stiffness * self.span_m**3 / 48
+
+    @property
+    def line_stiffness(self) -> float:
+        """Under a load that follows its first mode, N/m for each metre of its length."""
+        return self.bending * (math.pi / self.span_m) ** 4
 
     def frequency(self, line_mass: float) -> float:
         """In Hz, under the floor that it carries (kg/m)."""
@@ -56,6 +64,8 @@ class Supports:
     internal: Beam | Wall | None = None
     continuous: bool = False
     """Over the internal support."""
+    thesis_springs: bool = False
+    """Gives each metre of the floor's width a whole beam, as Oonk does. A beam over 2 m long then counts too stiff."""
 
     @property
     def simple(self) -> bool:
@@ -93,6 +103,7 @@ class Contact:
 @dataclass(frozen=True, eq=False)
 class Transmission:
     modes: StripModes
+    """Of the strip when the floor's whole width moves."""
     walked_span: int
     effective_width_m: float
     fields: tuple[Field, ...]
@@ -124,21 +135,42 @@ def floating_screed_frequency(dynamic_stiffness: float, mass: float) -> float:
     return math.sqrt(dynamic_stiffness / mass) / (2 * math.pi)
 
 
-def dwelling_strip(span_m: float, stiffness: float, mass: float, supports: Supports, *, neighbour: bool) -> Strip:
-    """The other span and the walker's, and then the neighbour's two."""
+def dwelling_strip(
+    span_m: float,
+    stiffness: float,
+    mass: float,
+    supports: Supports,
+    *,
+    neighbour: bool,
+    across: float = 0.0,
+    loaded_m: float | None = None,
+) -> Strip:
+    """The other span and the walker's, and then the neighbour's two.
 
-    def junction(support: Beam | Wall | None, *, shared: bool, continuous: bool = False) -> Junction:
-        if isinstance(support, Beam):
-            return Junction(stiffness=support.stiffness, continuous=continuous)
-        return Junction(clamping=wall_clamping(support, shared=shared) if support else 0.0, continuous=continuous)
+    The strip has only its share of a beam. A vibrating floor loads the beam's whole length, whereas a point load
+    reaches its middle through the width ``loaded_m``. The floor that a beam carries bends with it, by ``across``.
+    """
 
-    end = junction(supports.separating, shared=supports.single_leaf)
-    spans, junctions = [span_m], [end]
+    def junction(support: Beam | Wall | None, carried_m: float, shared: bool, continuous: bool) -> Junction:
+        if not isinstance(support, Beam):
+            return Junction(clamping=wall_clamping(support, shared=shared) if support else 0.0, continuous=continuous)
+        if supports.thesis_springs:
+            return Junction(support.stiffness, continuous=continuous)
+        beam = Beam(support.stiffness * (1 + across * carried_m / support.bending), support.span_m)
+        return Junction(beam.stiffness / loaded_m if loaded_m else beam.line_stiffness, continuous=continuous)
+
+    end = (supports.separating, supports.single_leaf, False)
+    spans, kinds = [span_m], [end]
     if supports.other_span_m:
         spans.insert(0, supports.other_span_m)
-        junctions.append(junction(supports.internal, shared=not supports.continuous, continuous=supports.continuous))
-    dwellings = 2 if neighbour else 1
-    return Strip(tuple(spans * dwellings), (*junctions * dwellings, end), stiffness, mass)
+        kinds.append((supports.internal, not supports.continuous, supports.continuous))
+    if neighbour:
+        spans, kinds = 2 * spans, 2 * kinds
+    junctions = (
+        junction(support, (left + right) / 2, shared, continuous)
+        for (support, shared, continuous), left, right in zip([*kinds, end], [0, *spans], [*spans, 0], strict=True)
+    )
+    return Strip(tuple(spans), tuple(junctions), stiffness, mass)
 
 
 def continuity_narrowing(span_m: float, supports: Supports) -> float:
@@ -149,21 +181,21 @@ def continuity_narrowing(span_m: float, supports: Supports) -> float:
 
 
 def transmission(
-    span_m: float, stiffness: float, mass: float, supports: Supports, effective_width_m: float
+    span_m: float, stiffness: float, mass: float, supports: Supports, effective_width_m: float, across: float = 0.0
 ) -> Transmission:
     """The equivalent oscillators of each field that a walker on the span ``span_m`` moves."""
-    home = dwelling_strip(span_m, stiffness, mass, supports, neighbour=False)
+    strip = partial(dwelling_strip, span_m, stiffness, mass, supports, across=across)
+    home = strip(neighbour=False)
     home_modes, walked = strip_modes(home), len(home.spans_m) - 1
-    modes = home_modes
-    if supports.single_leaf and isinstance(supports.separating, Beam):
-        modes = strip_modes(dwelling_strip(span_m, stiffness, mass, supports, neighbour=True))
+    shared = supports.single_leaf and isinstance(supports.separating, Beam)
+    modes = strip_modes(strip(neighbour=True)) if shared else home_modes
     # With a neighbour each mode of the home splits in two. Every oscillator takes the whole stiffness, so only the
-    # home's own higher modes are counted.
-    first = modes.moving(walked)[0]
-    higher = home_modes.moving(walked)[1:]
+    # home's own higher modes are counted. Nor are twins counted twice, such as those of two equal, hinged spans.
+    first, at_home = modes.moving(walked)[0], home_modes.moving(walked)
+    higher = at_home[1:][at_home[1:] > _TWINS * at_home[:-1]]
     frequencies = np.array([first, *higher[higher <= 2 * first]])
 
-    flexibility = modes.flexibility(walked)
+    flexibility = strip_modes(strip(neighbour=shared, loaded_m=effective_width_m)).flexibility(walked)
     own = flexibility[walked, MIDSPAN, MIDSPAN]
     deflections = {
         "own room": own,

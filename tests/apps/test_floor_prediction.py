@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,9 +17,11 @@ from apps.jobs.floor_simulate import simulate_floor
 from apps.jobs.floor_study import study_floors
 from apps.reports.floor_design import floor_design_report
 from apps.reports.floor_simulate import floor_simulate_report
+from apps.reports.floor_study import floor_study_report
 from models.errors import TimberlabError
 from models.floors.design import METHODS
 from models.floors.grid import candidates
+from models.floors.study import LeastMass
 from tests.models.floors.examples import SAMPLES, written
 
 JOISTED = SAMPLES / "joisted.toml"
@@ -65,6 +68,17 @@ def test_design_warns_with_the_range(tmp_path):
     warnings = " ".join(design_floor(path).warnings)
     for text in ("0.2 to 1", "0 to 0.2 times", "to clamp the floor"):
         assert text in warnings
+
+
+def test_design_warns_of_assumptions_on_the_unsafe_side(tmp_path):
+    def warnings(sample, **changes):
+        return " ".join(design_floor(written(tmp_path, sample, **changes), methods=["ec5_2025"]).warnings)
+
+    assert "a whole beam" in warnings("on-beams", supports={"beam_springs": "thesis"})
+    beams = {"separating_beam": {"width_mm": 140, "depth_mm": 280, "modulus_MPa": 11600}}
+    assert "unsafe side" in warnings("joisted", supported_edges=2, supports=beams)
+    assert "Friction" in warnings("joisted", screed={"thickness_mm": 60})
+    assert not warnings("joisted", screed={"thickness_mm": 60, "composite_factor": 0.05}) + warnings("on-beams")
 
 
 @pytest.mark.parametrize(
@@ -166,6 +180,16 @@ def test_a_load_that_cannot_reach_the_floor_is_not_trusted():
     assert report.tone == "caution" and "polynomial load, however" in report.headline
 
 
+def test_a_pass_is_doubted_when_no_load_reaches_the_floor():
+    report = floor_simulate_report(simulate_floor(SAMPLES / "laboratory.toml", walkers=2, paces=[1.4]))
+    assert report.tone == "caution" and "far too little" in report.headline
+
+
+def test_a_screed_tried_on_a_floating_floor_floats_too(tmp_path):
+    result = simulate_floor(written(tmp_path, "joisted", floating_screed="wet"), walkers=1, screed_mm=50)
+    assert result.with_screed.prediction.floor.screed.composite_factor == 0
+
+
 def test_simulate_warns_of_extrapolation_and_of_a_doubtful_update():
     warnings = " ".join(simulate_floor(JOISTED, walkers=1, paces=[1.0], frequency=8).warnings)
     assert "1.4 to 2.6 Hz" in warnings and "0.5 to 2" in warnings
@@ -247,6 +271,14 @@ def test_a_study_warns_of_floors_that_its_load_does_not_reach(tmp_path):
     assert "0 to 15 Hz" in study_floors(path).warnings[0]
 
 
+def test_the_headline_names_a_group_that_hides_in_the_whole(tmp_path):
+    study = study_floors(written(tmp_path, "grid-small", spans_m=[4.0]))
+    groups = (("below 8 Hz", math.nan), ("8 Hz and above", 210.0), ("all", 190.0))
+    masses = tuple(LeastMass(group, 100, 0.2, (mass,) * 3, 60.0) for group, mass in groups)
+    headline = floor_study_report(replace(study, least_masses=masses)).headline
+    assert "below 8 Hz, no mass" in headline and "of 8 Hz and above need 210" in headline
+
+
 def test_study_command(timberlab, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = timberlab("floor", "study", SAMPLES / "grid-small.toml", "--out", "out", "--json").json
@@ -286,4 +318,10 @@ def test_the_published_grid():
     """Readings of the thesis's selection rule keep from about 9,000 to 16,500 floors; it kept 14,992."""
     file = load_toml(SAMPLES / "grid-published.toml", GridFile)
     assert (file.floors().size, file.walking.walking().walks_per_floor) == (259_200, 45)
-    assert 9000 <= sum(1 for _ in candidates(file.floors(), file.rule())) <= 16_500
+    kept = list(candidates(file.floors(), file.rule()))
+    assert 9000 <= len(kept) <= 16_500
+    # The published table has a value for each of the three screeds at each of the five spans.
+    assert len({(one.floor.screed, one.floor.span_m) for one in kept}) == 15
+    # A 100 mm slab alone has 13 Hz over 3 m under the heaviest load, whatever the selection made of it.
+    thick = (one for one in kept if one.floor.span_m == 3 and one.floor.screed and one.floor.screed.thickness_m == 0.1)
+    assert min(one.frequency_hz for one in thick) > 12.5

@@ -2,7 +2,7 @@
 
 The independent model knows nothing of the γ-method or of finite strips. Boards are shells with membrane action, joists
 are Timoshenko beams at their own level, and the screws are slip springs between them. The tolerance of 5 % leaves room
-for what the strips omit: the boards' movement in their own plane, which softens a narrow floor's twisting mode.
+for what the strips omit: the force that the boards pass from one joist's flange to the next as a narrow floor twists.
 """
 
 import math
@@ -125,3 +125,4 @@ def test_first_three_frequencies(name, opensees, agrees):
         agrees(
             f"Frequency {mode + 1}, {name} (Hz)", ours=ours[mode], reference=theirs[mode], source="OpenSeesPy", rel=0.05
         )
+    assert ours[:3] == pytest.approx(theirs[:3], rel=0.04), "without sway, the narrow floor has no margin"

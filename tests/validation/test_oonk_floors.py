@@ -37,7 +37,11 @@ def worst(agrees):
 
 
 def two_spans(code="DC", separating=None, internal=None):
-    return Supports(separating, code[0] == "S", 3.6, internal, code[1] == "C")
+    return Supports(separating, code[0] == "S", 3.6, internal, code[1] == "C", thesis_springs=True)
+
+
+def walls(code):
+    return two_spans(code, Wall(0.12 if code[0] == "S" else 0.10), Wall(0.08))
 
 
 def strip(name, supports, width=1.0):
@@ -55,7 +59,7 @@ def test_simple_and_continuous_spans(worst, agrees):
     worst("First root β·L of two spans", [(root, 3.3785)], "table 2.10", abs=5e-5)
     # The printed second frequencies reuse the first root. The second root of the frequency equation is βL = 4.550.
     for hz, exact in zip(found, (12.80, 29.03), strict=True):
-        agrees("Second frequency of two spans (Hz)", ours=hz[1], reference=exact, source="Frequency equation", abs=0.01)
+        agrees("Second frequency of two spans (Hz)", ours=hz[1], reference=exact, source="Recomputed", abs=0.005)
 
 
 def test_two_span_factor(worst):
@@ -87,6 +91,11 @@ def test_stiffness_and_transmission(worst):
         for code, width, k in (("DC", 0.849, 3.91e6), ("DH", 0.95, 3.03e6))
     ]
     worst("K_eq of two joisted spans (N/m)", pairs, "table 6.2", rel=0.007)
+    clt = [
+        (strip("F2", two_spans(code), width).fields[0].stiffness, k)
+        for code, width, k in (("DC", 1.968, 2.61e6), ("DH", 2.077, 1.90e6))
+    ]
+    worst("K_eq of two CLT spans (N/m)", clt, "table 6.2, recomputed", abs=5000)
     # The table has the load at midspan. The text asks for its worst place, which is used and moves the room 3 % more.
     found = strip("F2", two_spans())
     deflections = found.modes.flexibility(found.walked_span)[..., MIDSPAN]
@@ -137,15 +146,34 @@ def test_strip_frequencies(worst):
     worst("Strip on rigid supports (Hz)", pairs(rigid, ("DC", "DH"), two_spans), "table 5.2", abs=0.03)
     codes, beam = ("DC", "DH", "SC", "SH"), Beam(2.174e6, 3.6)
     beams = {"F2": (6.54, 5.90, 6.44, 5.78), "F3": (8.35, 8.32, 7.97, 7.81), "F4": (10.50, 10.46, 10.02, 9.84)}
-    worst("Strip on beams (Hz)", pairs(beams, codes, lambda code: two_spans(code, beam, beam)), "table 5.2", rel=0.007)
-
-    def walls(code):
-        return two_spans(code, Wall(0.12 if code[0] == "S" else 0.10), Wall(0.08))
-
-    # The printed spring is unusable, so these come only this close. The recomputed values below are met exactly.
-    worst("Strip clamped in walls (Hz)", pairs({"F1": (7.05, 6.08, 6.95, 5.99)}, codes, walls), "table 5.2", rel=0.025)
+    on_beams = pairs(beams, codes, lambda code: two_spans(code, beam, beam))
+    worst("Strip on beams, with the thesis's springs (Hz)", on_beams, "table 5.2", rel=0.007)
     recomputed = [transmission(4.5, CLT[0], 282, walls(code), 1).frequencies_hz[0] for code in codes]
-    assert recomputed == pytest.approx([7.18, 6.21, 7.09, 6.12], abs=0.005)
+    clamped = list(zip(recomputed, (7.18, 6.21, 7.09, 6.12), strict=True))
+    worst("Strip clamped in walls (Hz)", clamped, "table 5.2, recomputed", abs=0.005)
+
+
+MISS = pytest.mark.xfail(strict=True, raises=AssertionError, reason="missed: the thesis's floors are hardly clamped")
+
+
+@pytest.mark.parametrize(
+    ("code", "printed"),
+    [("DC", 7.05), ("SC", 6.95), pytest.param("DH", 6.08, marks=MISS), pytest.param("SH", 5.99, marks=MISS)],
+)
+def test_strip_clamped_in_walls(worst, code, printed):
+    """The target is 2 %, and two rows miss it by up to 0.2 %.
+
+    The thesis prints a spring of 0.05 N·m/rad, where its formula gives 75,000. Its double-leaf values are those of a
+    floor without clamping, and its single-leaf ones are lower still, which no clamping can give.
+    """
+    found = transmission(4.5, CLT[0], 282, walls(code), 1).frequencies_hz[0]
+    worst(f"Strip clamped in walls, {code}, as printed (Hz)", [(found, printed)], "table 5.2", rel=0.02)
+
+
+def test_the_printed_double_leaf_floors_are_not_clamped(worst):
+    rows = (("DC", 7.05), ("DH", 6.08))
+    pairs = [(transmission(4.5, CLT[0], 282, two_spans(code), 1).frequencies_hz[0], hz) for code, hz in rows]
+    worst("The double-leaf floors in walls, computed without clamping (Hz)", pairs, "table 5.2", abs=0.03)
 
 
 def test_draft_response(worst, agrees):
@@ -190,6 +218,9 @@ def test_combined_method(worst):
         source,
         abs=0.01,
     )
+    rounded = Oscillators(np.array([8.14, 14.75]), modes.masses)
+    _, acceleration = combined.motions(rounded, 2.742e6, 0.04, 4.5, np.array([2.72]))
+    worst("Its acceleration with the printed 8.14 Hz (mm/s²)", pairs(acceleration, printed), source, rel=0.003)
     worst("Build-up ρ", [(build_up(0.04, 8.144, 4.5, walking_speed(2.72)), 0.916)], source, abs=0.0005)
     assert combined.load_coefficients(np.array([2.72]))[0] == pytest.approx([0.5, 0.078, 0.067, 0.065], abs=0.0005)
     assert [effective_impulse(2.72, hz) for hz in (8.144, 14.75)] == pytest.approx([11.50, 5.31], abs=0.005)
@@ -201,7 +232,7 @@ def test_combined_method(worst):
         (1000 * found.velocity_90, 6.10),
         (found.response_factor, 61),
     ]
-    worst("a90, v90 and R with an assumed pace distribution", percentiles, "section 6.2", rel=0.035)
+    worst("a90, v90 and R with an assumed pace distribution", percentiles, "section 6.2", rel=0.03)
     assert (1000 * found.acceleration_90, 1000 * found.velocity_90) == pytest.approx((221.4, 6.27), rel=0.01)
 
 
@@ -223,15 +254,17 @@ def test_single_mode_cases(worst):
 
 
 def test_eurocode_2004_on_the_joisted_floor(worst):
-    found = ec5_2004.assess(Case(panel(4.5, 3.6, *JOISTS, 190, ribbed=True)), ec5_2004.NationalChoices())
+    case = Case(panel(4.5, 3.6, *JOISTS, 190, ribbed=True))
+    found = ec5_2004.assess(case, ec5_2004.NationalChoices())
     _, deflection, velocity = found.criteria
     pairs = [
         (found.quantities["n40"], 5.703),
         (velocity.value, 0.004663),
         (velocity.limit, 0.01617),
+        (ec5_2019.case_effective_width(case), 0.945),
         (1000 * deflection.value, 0.332),
     ]
-    worst("EN 1995-1-1:2004: n40, v, its limit and w", pairs, "floor F3, recomputed", rel=0.001)
+    worst("EN 1995-1-1:2004: n40, v, its limit, b_ef and w", pairs, "floor F3, recomputed", rel=0.001)
 
 
 def test_polynomial_contact_times(worst):

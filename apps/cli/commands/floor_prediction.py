@@ -90,7 +90,7 @@ def study(
     cluster: Cluster = None,
     force_overwrite: ForceOverwrite = False,
 ) -> "Report":
-    """Walk a grid of floors and find the least comfortable mass. Run it again to resume."""
+    """Walk a grid of floors and find the minimum mass for comfort. Run it again to resume."""
     from apps.jobs.floor_study import study_floors
     from apps.reports.floor_study import floor_study_report
 

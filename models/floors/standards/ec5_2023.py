@@ -6,7 +6,7 @@ from models.floors.standards.case import LEVELS, Assessment, Case, Criterion, be
 
 KEY, TITLE = "ec5_2023", "prEN 1995-1-1:2023 (draft)"
 
-# The deflection under 1 kN in mm, and the response factor (Mazelli 2025, table II-13).
+# w_lim,max in mm, and the response factor (Mazelli 2025, table II-13).
 _LIMITS = dict(zip(LEVELS, ((0.25, 4), (0.25, 8), (0.5, 12), (1.0, 24), (1.5, 36), (2.0, 48)), strict=False))
 
 
@@ -16,9 +16,10 @@ def assess(case: Case, level: str | None = None, *, stiffener: float = 0.0) -> A
     found = ec5_2025.response(case, one_way=case.floor.edges == 2, joisted=False, stiffener=stiffener)
     levels = {}
     for grade, (deflection_mm, factor) in _LIMITS.items():
+        limit_m = ec5_2025.deflection_limit(grade, case.floor.span_m, deflection_mm)
         criteria = [
             Criterion("Frequency", found.frequency_hz, ec5_2019.LOWEST_HZ, "Hz", at_least=True),
-            Criterion("Deflection under 1 kN", found.deflection_m, deflection_mm / 1000, "m"),
+            Criterion("Deflection under 1 kN", found.deflection_m, limit_m, "m"),
             Criterion("Response factor, velocity", found.velocity / ec5_2019.BASE_VELOCITY, factor, ""),
         ]
         if found.frequency_hz < ec5_2025.limiting_frequency(found.pace_hz, case.use, grade):

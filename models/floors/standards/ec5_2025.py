@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from models.floors.oscillators import effective_impulse
 from models.floors.standards import ec5_2019
-from models.floors.standards.case import LEVELS, Assessment, Case, Criterion, Use, best_grade
+from models.floors.standards.case import LEVELS, Assessment, Case, Criterion, Use, all_met, best_grade
 
 KEY, TITLE = "ec5_2025", "EN 1995-1-1:2025"
 USUAL_LEVELS = {"multi-family": "V", "single-family": "V", "office": "III"}
@@ -64,9 +64,9 @@ def resonant_acceleration(k_res: float, damping_ratio: float, modal_mass_kg: flo
     return k_res * build_up * 50 / (math.sqrt(2) * 2 * damping_ratio * modal_mass_kg)
 
 
-def deflection_limit(level: str, span_m: float) -> float:
-    """Under 1 kN, m."""
-    most = _LIMITS[level][0]
+def deflection_limit(level: str, span_m: float, most_mm: float | None = None) -> float:
+    """Under 1 kN, m. ``most_mm`` replaces this edition's w_lim,max."""
+    most = most_mm or _LIMITS[level][0]
     return (most if level in LEVELS[:3] else min(most, max(3.6 * most / span_m, 0.5))) / 1000
 
 
@@ -129,4 +129,18 @@ def assess(case: Case, level: str | None = None, *, joined_across: bool = True, 
             criteria.append(Criterion("RMS acceleration", found.acceleration, acceleration, "m/s²"))
         levels[grade] = tuple(criteria)
     level = level or USUAL_LEVELS[case.use]
-    return Assessment(KEY, TITLE, levels[level], target=level, grade=best_grade(levels), quantities=found.quantities)
+    # Only levels I to IV allow a resonant floor, which may thus miss a lower level and still be better than it.
+    shown = next((grade for grade in LEVELS[LEVELS.index(level) :: -1] if all_met(levels[grade])), level)
+    note = (
+        f"Level {level} of {TITLE} asks for {levels[level][0].limit:g} Hz. The floor is below that, and passes as a "
+        f"resonant floor of the better level {shown}, whose limits are shown."
+    )
+    return Assessment(
+        KEY,
+        TITLE,
+        levels[shown],
+        target=level,
+        grade=best_grade(levels),
+        quantities=found.quantities,
+        warnings=(note,) if shown != level else (),
+    )

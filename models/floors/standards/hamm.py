@@ -32,7 +32,8 @@ def assess(case: Case, grade: str | None = None, *, fill: float = 0.0) -> Assess
     floor = case.floor
     if floor.mass < LEAST_MASS:
         return Assessment(KEY, TITLE, reason=f"It covers floors of 50 kg/m² or more, not {floor.mass:.0f}")
-    frequency, deflection = ec5_2019.rigid_frequency(case), ec5_2019.case_deflection(case)
+    # Oonk takes the frequency on rigid supports, which would pass a floor whose beams bring it into resonance.
+    frequency, deflection = ec5_2019.case_frequency(case), ec5_2019.case_deflection(case)
     mass = ec5_2019.modal_mass(case.vibrating_mass, floor.span_m, floor.width_m)
     acceleration = peak_acceleration(frequency, case.damping, mass)
 

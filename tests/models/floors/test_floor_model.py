@@ -35,6 +35,12 @@ def test_an_unconnected_screed_has_a_twentieth_of_composite_action():
     assert composite_factor(joisted(screed={"thickness_mm": 50}).floor().screed, 4.2, 0.5) == pytest.approx(0.05)
 
 
+@pytest.mark.parametrize("floats", [{"floating_screed": "wet"}, {"design": {"resilient_layer_MN_per_m3": 10}}])
+def test_a_floating_screed_only_adds_its_own_bending(floats):
+    added = joisted(screed={"thickness_mm": 50}, **floats).floor().stiffness_along - joisted().floor().stiffness_along
+    assert added == pytest.approx(25e9 * 0.05**3 / 12)
+
+
 @pytest.mark.parametrize(("edges", "share"), [(2, 1 / 2), (4, 1 / 4)])
 def test_modal_mass_of_a_plate(edges, share):
     floor = panel(5, 3, 2e6, 2e5, 200, edges=edges)

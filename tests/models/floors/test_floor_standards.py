@@ -77,7 +77,7 @@ def test_the_editions_differ():
         1600
     )
     level_iv = checked(10, choices=Choices("IV", "IV", "IV"))
-    assert [level_iv[key].criteria[1].limit for key in METHODS[:3]] == pytest.approx([0.9e-3, 1e-3, 0.8e-3])
+    assert [level_iv[key].criteria[1].limit for key in METHODS[:3]] == pytest.approx([0.9e-3, 0.9e-3, 0.8e-3])
     assert [level_iv[key].criteria[2].limit for key in METHODS[:3]] == pytest.approx([1.6e-3, 24, 32])
     assert checked(10, edges=4)["ec5_2025"].quantities["frequency_hz"] == pytest.approx(10 * math.sqrt(17 / 16))
 
@@ -202,7 +202,43 @@ BEAM = Beam(2e6, 3.6)
     ],
 )
 def test_only_a_shared_flexible_support_reaches_the_neighbour(supports, rooms):
-    found = transmission(4.5, 1.7e6, 200, supports, 1.0)
+    found = transmission(4.5, 1.7e6, 200, supports, 2.0)
     assert [field.name for field in found.fields] == rooms
     if rooms[-1] == "neighbour":  # Hinged spans: the worst is the load on the beam itself.
         assert found.fields[-1].stiffness == pytest.approx(BEAM.stiffness)
+
+
+def test_a_floor_of_a_better_level_meets_a_lower_one():
+    """At 7 Hz level V is closed to a multi-family floor, and the better levels are open if it is heavy enough."""
+    heavy, light = (checked(7, mass=mass, ribbed=False)["ec5_2025"] for mass in (2000, 200))
+    assert (heavy.target, heavy.passes, light.passes) == ("V", True, False)
+    assert heavy.criteria[-1].value == pytest.approx(0.4 * 50 / (2**0.5 * 0.05 * 8000))
+    assert "better level IV" in heavy.warnings[0] and not light.warnings
+
+
+def test_the_2023_deflection_limit_falls_with_the_span():
+    found = checked(10, span=6, choices=Choices(level_2023="V"))["ec5_2023"]
+    assert found.criteria[1].limit == pytest.approx(1.5e-3 * 3.6 / 6)
+
+
+def test_hamm_does_not_overlook_the_beams():
+    """Each beam carries 2 m of floor at 6 Hz, so 1/f² = 1/10² + 2/(3·6²)."""
+    beam = Beam(48 * 400 * (2 * 16 * 6 / math.pi) ** 2 / 4**3, 4)
+    found = checked(10, supports=Supports(beam))["hamm"]
+    assert found.quantities["frequency_hz"] == pytest.approx((1 / 100 + 2 / 108) ** -0.5)
+    assert "Peak acceleration" in names(found)
+
+
+@pytest.mark.parametrize("beam_m", [2.0, 8.0])
+@pytest.mark.parametrize("width_m", [0.6, 2.5])
+def test_a_rigid_floor_has_the_frequency_and_the_stiffness_of_its_beams(beam_m, width_m):
+    beam = Beam(2e6, beam_m)
+    own = transmission(4.0, 1e11, 200, Supports(beam), width_m).fields[0]
+    assert own.oscillators.frequencies_hz[0] == pytest.approx(beam.frequency(200 * 2.0), rel=1e-3)
+    assert own.stiffness == pytest.approx(2 * beam.stiffness, rel=1e-3)
+
+
+def test_twin_modes_are_counted_once():
+    """Two equal, hinged spans on very stiff beams respond as one span does."""
+    stiff = Beam(1e10, 3.6)
+    assert len(transmission(4.5, 1.7e6, 200, Supports(stiff, False, 4.5, stiff), 1.0).frequencies_hz) == 1
