@@ -268,8 +268,8 @@ def _warnings(result: IdaResult, outcomes: Sequence[Outcome]) -> list[str]:
         found.append(f"Nothing yields in a pushover along {' or '.join(missing)}, so there is no q in that direction.")
     if names := [one.trace.name for one in collapsed if not one.factors]:
         found.append(f"{len(names)} of the {len(collapsed)} collapses give no q ({_some(names)}).")
-    if names := [curve.name for curve in result.pushovers if not curve.converged and not curve.ultimate]:
-        found.append(f"These pushovers lost equilibrium before their ultimate point: {', '.join(names)}.")
+    if names := [curve.name for curve in result.pushovers if not curve.ultimate]:
+        found.append(f"These pushovers ended before an ultimate point, and give no q: {', '.join(names)}.")
     if scales := [one.scale for one in collapsed if one.scale and one.scale > LARGEST_USUAL_SCALE]:
         found.append(
             f"{len(scales)} of {total} records were scaled by more than {LARGEST_USUAL_SCALE:g} (up to "

@@ -42,7 +42,7 @@ def push_building(building: Building) -> PushoverResult:
     factors = [pushover_factors(curve, building.file.design.corner_period_s) for curve in curves]
     warnings = list(building.warnings)
     if names := [curve.name for curve in curves if not curve.ultimate]:
-        warnings.append(f"These pushovers lost equilibrium before their ultimate point: {', '.join(names)}.")
+        warnings.append(f"These pushovers ended before an ultimate point, and give no q: {', '.join(names)}.")
     if (worst := max(curves, key=lambda curve: curve.check)).check > 1:
         warnings.append(
             f"Parts that had to stay elastic did not: the {worst.worst_check} reached {100 * worst.check:.0f} % of "

@@ -71,7 +71,8 @@ def _headline(result: IdaResult) -> str:
         text += f" Counting the {q.censored} that found no collapse as lower bounds gives {q.mean_with_censored:.2f}."
     others = [other.q.mean for name, other in result.by_rule.items() if name != rule and other.q.mean]
     if others and f"{min(q.mean, *others):.2f}" != f"{max(q.mean, *others):.2f}":
-        text += f" Over the collapse rules, q runs from {min(q.mean, *others):.2f} to {max(q.mean, *others):.2f}."
+        text += f" Over the collapse rules, q runs from {min(q.mean, *others):.2f} to {max(q.mean, *others):.2f}"
+        text += " or more." if any(other.q.censored for other in result.by_rule.values()) else "."
     return text
 
 

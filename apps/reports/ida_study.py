@@ -1,5 +1,7 @@
 """The report of the incremental dynamic analysis of many buildings."""
 
+import math
+
 from acquisition.files.csv_out import Cell
 from apps.jobs.ida_result import IdaResult
 from apps.jobs.ida_study import IdaStudy
@@ -96,7 +98,8 @@ def _figures(study: IdaStudy, names: list[str], measure: str) -> list[Figure]:
     results = study.results
     rules = [rule for rule in results[0].by_rule if rule != "first" or len(results[0].by_rule) == 1]
     bars = [
-        Series(names, [one.by_rule[rule].q.mean or 0.0 for one in results], f"{rule} rule", "bars") for rule in rules
+        Series(names, [one.by_rule[rule].q.mean or math.nan for one in results], f"{rule} rule", "bars")
+        for rule in rules
     ]
     labels = names if len(names) <= _MAX_NAMED_CURVES else [""] * len(names)
     medians = [

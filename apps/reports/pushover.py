@@ -111,7 +111,7 @@ def _row(curve: Pushover, factors: PushoverFactors | None) -> list[Cell]:
         curve.peak_shear / 1e3,
         curve.ultimate.roof * 1e3 if curve.ultimate else None,
         *derived,
-        curve.ultimate.cause if curve.ultimate else "no equilibrium is found",
+        curve.ultimate.cause if curve.ultimate else "the push ends" if curve.converged else "no equilibrium is found",
     ]
 
 

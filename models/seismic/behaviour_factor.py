@@ -53,7 +53,7 @@ class Scatter:
     cov: float | None = None
     low: float | None = None
     high: float | None = None
-    """With ``low``, Student's 95 % confidence interval of the mean."""
+    """With ``low``, Student's 95 % confidence interval of the mean, cut off at zero."""
     censored: int = 0
     """How many more values are known only to exceed a bound. The figures above leave them out."""
     mean_with_censored: float | None = None
@@ -77,7 +77,7 @@ def scatter(values: Sequence[float], lower_bounds: Sequence[float] = ()) -> Scat
             with_censored = fit.median * math.exp(fit.dispersion**2 / 2)
         except TimberlabError:
             pass  # Too few values among the bounds: the report then gives the count alone.
-    return Scatter(*spread, deviation / mean, mean - margin, mean + margin, censored, with_censored)
+    return Scatter(*spread, deviation / mean, max(mean - margin, 0.0), mean + margin, censored, with_censored)
 
 
 def yield_shears(curves: Sequence[Pushover], directions: int) -> tuple[float | None, ...]:

@@ -126,6 +126,7 @@ def test_scatter_gives_students_interval_and_counts_bounds():
     shape, _, scale = stats.lognorm.fit(stats.CensoredData(values, right=[6.0, 7.0]), floc=0)
     assert censored.censored == 2
     assert censored.mean_with_censored == pytest.approx(stats.lognorm.mean(shape, scale=scale), rel=1e-3)
+    assert scatter([1.0, 9.0]).low == 0
     assert scatter([3.0]).low is None and scatter([], [1.0]).mean is None
 
 
