@@ -71,7 +71,8 @@ class Stretch:
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
     """The first index, and the one after the last, of each run of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    padded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 

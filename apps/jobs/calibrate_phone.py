@@ -206,7 +206,8 @@ def _of_recordings(paired: Paired) -> list[str]:
         warnings.append(f"{name}: the reference does not cover {counted(missed, 'event')}, left out.")
     if (correlation := min(abs(clock.correlation) for clock in paired.clocks)) < 0.85:
         warnings.append(f"{name}: the waveforms correlate by only {correlation:.2f}. Lay the sensors side by side.")
-    if paired.reference.rate_hz < 0.95 * paired.phone.rate_hz:
+    roles_shown = paired.phone.phone.app and not paired.reference.phone.app
+    if paired.reference.rate_hz < 0.95 * paired.phone.rate_hz and not roles_shown:
         warnings.append(f"The reference, {paired.reference.path.name}, is the slower of the two. Are they swapped?")
     return warnings
 
@@ -216,9 +217,8 @@ def _of_fits(pairs: Sequence[Pair], fits: Fits) -> list[str]:
     for activity, by_metric in fits.items():
         own = [pair for pair in pairs if pair.activity == activity]
         if by_metric is None:
-            warnings.append(
-                f"With {counted(len(own), activity)} ({MIN_EVENTS} are needed), no {activity} ratio is fitted."
-            )
+            count = counted(len(own), activity)
+            warnings.append(f"The profile has no ratios for {activity}s: a fit needs {MIN_EVENTS}, and got {count}.")
             continue
         needed = [fit.events_needed for fit in by_metric.values()]
         vdv = by_metric["vdv"]

@@ -13,7 +13,7 @@ from acquisition.files.saved import InputFile, hash_input
 from calibration.phone.correction import Correction
 from calibration.phone.profile import PUBLISHED, load_profile
 from calibration.site.frequency import Resonance, find_resonance, find_tone
-from calibration.site.survey import MeasuredEvent, Survey, survey
+from calibration.site.survey import MeasuredEvent, Survey, survey, without_blows
 from calibration.site.trust import Finding, assess_trust, steady_surveys
 from calibration.site.verdict import Verdict, reach_verdict
 from models.errors import TimberlabError
@@ -86,7 +86,7 @@ def check_floor(
     files, inputs = distinct_files(paths)
     phones = [read_phone(file, unit=unit, channel=channel, **reading) for file in files]
     applied, profile_inputs = _correction(profile, correction, phones)
-    surveys = [survey(phone, applied, weighting, chosen=profile is not None) for phone in phones]
+    surveys = without_blows([survey(phone, applied, weighting, chosen=profile is not None) for phone in phones])
 
     steady = steady_surveys(surveys)
     events = [event for one in steady for event in one.events]

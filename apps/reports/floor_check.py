@@ -1,6 +1,5 @@
 """The report of a floor check."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -151,6 +150,7 @@ def _summary_table(check: FloorCheck) -> Table | None:
 
 def _trust_table(check: FloorCheck) -> Table | None:
     effects = {"note": "none", "caution": "indicative only", "no_pass": "cannot pass", "no_verdict": "withheld"}
+    effects["overstated"] = "none" if check.verdict.result == "pass" else "indicative only"
     rows = [(finding.text, effects[finding.severity]) for finding in check.findings]
     return Table("trust", "Trust in the recording", ("Finding", "Effect on the verdict"), rows) if rows else None
 
@@ -195,12 +195,13 @@ def _method(check: FloorCheck) -> list[str]:
         "One walk's VDV is the fourth-power mean of the walks, and N crossings give that times N^¼. The response "
         f"factor is the {RESPONSE_PERCENTILE}th percentile of the walks. The stricter of ISO 10137:2007 and "
         "BS 6472-1:2008 decides, and a floor passes while adverse comment is no more than unlikely.",
-        "Frequency and damping are those of the lowest clear mode, fitted to the spectra of all free decays at once.",
+        "Frequency and damping are those of the lowest clear mode, fitted to the spectra of all free decays at once "
+        "or, where there is none, to the spectrum of the vibration itself.",
     ]
 
 
 def _metrics_data(metrics: Metrics) -> dict[str, float]:
-    return asdict(metrics) | {"crest_factor": metrics.crest_factor, "response_factor": metrics.response_factor}
+    return vars(metrics) | {"crest_factor": metrics.crest_factor, "response_factor": metrics.response_factor}
 
 
 def _event_data(event: MeasuredEvent) -> dict[str, Any]:

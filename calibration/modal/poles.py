@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import least_squares
+from scipy.optimize import leastsq
 
 from models.arrays import Array
 
@@ -95,8 +95,9 @@ def _band(spectra: Spectra, pole: complex) -> NDArray[np.intp]:
 
 def _solve(frequency: Array, values: Complex, poles: Sequence[complex]) -> tuple[Complex, Complex]:
     """The residues, and what they leave unexplained."""
-    line = (frequency - frequency.mean()) / np.ptp(frequency)
-    basis = np.column_stack([*(1 / (1j * frequency - pole) for pole in poles), np.ones_like(line), line])
+    basis = np.ones((len(frequency), len(poles) + 2), dtype=np.complex128)
+    basis[:, :-2] = 1 / (1j * frequency[:, None] - np.array(poles))
+    basis[:, -1] = (frequency - frequency[0]) / (frequency[-1] - frequency[0])
     flat = values.reshape(len(frequency), -1)
     residues = np.asarray(np.linalg.lstsq(basis, flat)[0], dtype=np.complex128)
     return residues, flat - basis @ residues
@@ -122,9 +123,10 @@ def _fitted(spectra: Spectra, band: NDArray[np.intp], free: list[complex], held:
     def residual(steps: Array) -> Array:
         return _solve(frequency, values, [*moved(steps), *held])[1].ravel().view(np.float64)
 
-    found = moved(
-        least_squares(residual, np.ones(2 * len(free)), method="lm", x_scale=1, xtol=1e-4, ftol=1e-6, max_nfev=60).x
-    )
+    ones = np.ones(2 * len(free))
+    # With its full output, a search that runs out of steps gives its best pole without a warning.
+    search = leastsq(residual, ones, diag=ones, xtol=1e-4, ftol=1e-6, maxfev=40 * (len(ones) + 1), full_output=True)
+    found = moved(search[0])
     # A pole that has left its band describes something else. It is marked with a damping that nothing has.
     return [
         pole if frequency[0] < pole.imag < frequency[-1] else complex(-frequency[-1], frequency[-1]) for pole in found

@@ -1,7 +1,7 @@
 """An event's metrics as the phone read them, and as a reference accelerometer would have."""
 
 import re
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 from acquisition.files.phone import PhoneRecording
 from acquisition.signals.filters import with_gain
@@ -84,7 +84,7 @@ def correct(
         return Metrics(**{name: factor * getattr(base, name) for name, factor in factors.items()})
 
     low, best, high = scaled("k10"), scaled("k50"), scaled("k90")
-    within = [astuple(low), astuple(high), *([astuple(measured)] if borrowed else [])]
+    within = [list(vars(metrics).values()) for metrics in (low, high, *([measured] if borrowed else []))]
     if correction.gain:  # The calibration's own scatter says nothing of the gain's error at another floor's frequency.
-        within += [tuple(value * (1 + side * GAIN_ERROR) for value in astuple(best)) for side in (-1, 1)]
+        within += [[value * (1 + side * GAIN_ERROR) for value in vars(best).values()] for side in (-1, 1)]
     return Corrected(measured, Metrics(*map(min, *within)), best, Metrics(*map(max, *within)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, Literal
 
 import lmfit
@@ -25,6 +26,7 @@ _CHI_SQUARED_95 = 3.841
 _SHAPES = (-0.5, 0.9)
 _OUTSIDE = 1e6
 _LONGEST_DRAW = 500
+_GRID_VALUES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +104,7 @@ def _most_likely(standard: Array, family: Family) -> tuple[float, float, float]:
             scale={"value": scale, "min": 1e-4, "max": 5},
             shape={"value": shape, "min": _SHAPES[0], "max": _SHAPES[1], "vary": family == "gev"},
         )
-        options = {"xatol": 1e-5, "fatol": 1e-7}
+        options = {"xatol": 1e-4, "fatol": 1e-6}
         results.append(lmfit.minimize(objective, parameters, "nelder", calc_covar=False, options=options).params)
     best = min(results, key=objective)
     return best["location"].value, best["scale"].value, best["shape"].value
@@ -113,18 +115,16 @@ def _intervals(standard: Array, family: Family, location: float, scale: float, s
 
     A grid serves where the curvature at the optimum would not: with few jumps the shape often ends on its bound.
     """
-    reach = np.linspace(-1, 1, 61 if family == "logistic" else 41 if len(standard) < 200 else 21) / math.sqrt(
-        len(standard)
-    )
-    locations, scales = location + 5 * scale * reach, scale * np.exp(4 * reach)
+    points = 61 if family == "logistic" else 41 if len(standard) < 200 else 21
+    reach = np.linspace(-1, 1, points) / math.sqrt(len(standard))
+    grid = np.stack(np.meshgrid(location + 5 * scale * reach, scale * np.exp(4 * reach))).reshape(2, -1, 1)
+    parts = np.array_split(grid, min(points, 1 + points**2 * len(standard) // _GRID_VALUES), axis=1)
     shapes = np.unique(np.clip(shape + 3 * reach[::2], *_SHAPES)).tolist() if family == "gev" else [0.0]
     ceiling = _surprise(family, standard, location, scale, shape) + _CHI_SQUARED_95 / 2
-    found = [
-        locations[_surprise(family, standard, locations[:, None], trial_scale, trial_shape) <= ceiling, None]
-        + trial_scale * _standard_quantile(family, _PERCENTILES, trial_shape)
-        for trial_shape in shapes
-        for trial_scale in scales
-    ]
+    found = []
+    for trial_shape, (locations, scales) in product(shapes, parts):
+        kept = _surprise(family, standard, locations, scales, trial_shape) <= ceiling
+        found.append(locations[kept] + scales[kept] * _standard_quantile(family, _PERCENTILES, trial_shape))
     accepted = np.vstack(found)
     return np.column_stack([accepted.min(axis=0), accepted.max(axis=0)])
 

@@ -10,7 +10,17 @@ import numpy as np
 from acquisition.signals.filters import FRAME_HZ, band_pass, segment_spectra
 from acquisition.signals.resampling import Stretch, runs
 from calibration.site.activity import HIGH_HZ, Activity, activity
-from calibration.site.footfalls import Span, find_humps, find_impacts, frames, pace, single_walks, with_tails_joined
+from calibration.site.footfalls import (
+    Span,
+    find_bursts,
+    find_humps,
+    find_impacts,
+    frames,
+    last_blow,
+    pace,
+    single_walks,
+    with_tails_joined,
+)
 from models.arrays import Array
 
 Kind = Literal["walk", "heel_drop", "marker", "handling", "other"]
@@ -21,6 +31,7 @@ MIN_RATE_HZ = 20.0
 _HANDLING_S, _TOUCHING_S = 8.0, 0.3
 _BEFORE_IMPACT_S, _AFTER_IMPACT_S = 0.4, 0.6
 _WALKS_BETWEEN_MARKERS = 8
+_SLOWEST_WALK_HZ, _STROLL_HZ = 0.9, 1.2
 _BOUNCING = 0.5
 """m/s² RMS. At a walking pace this is over 3 mm of travel."""
 
@@ -75,6 +86,28 @@ def find_events(stretches: Sequence[Stretch], *, handled: bool = True) -> list[E
     return events
 
 
+def has_rhythm(walks: Sequence[Event]) -> bool:
+    """Whether these are footsteps. Now and then a gust of random vibration seems to have a pace too."""
+    return bool(walks) and sum(walk.pace_hz is not None for walk in walks) >= len(walks) / 3
+
+
+def blows_among_walks(events: Sequence[Event]) -> set[Event]:
+    """Hurried heel drops, or something that fell, in any recording of one floor: no pace, and far harder than steps.
+
+    Doses add by their fourth powers, so one such event would outweigh all the walks.
+    """
+    walks = [event for event in events if event.kind == "walk"]
+    paced = [walk for walk in walks if (walk.pace_hz or 0) >= _SLOWEST_WALK_HZ]
+    drops = [event.strength for event in events if event.kind in ("heel_drop", "marker")]
+    if len(paced) >= 3:
+        hardest = 3.5 * np.percentile([walk.strength for walk in paced], 75)
+    else:
+        hardest = 0.6 * np.median(drops) if len(drops) >= max(3, len(walks)) else np.inf
+    unpaced = {walk for walk in walks if walk not in paced and walk.strength > hardest}
+    # At one a second, heel drops have the pace of a stroll, and only their strength gives them away.
+    return unpaced | {walk for walk in paced if (walk.pace_hz or 0) < _STROLL_HZ and walk.strength > 3 * hardest}
+
+
 def at_rest(stretches: Sequence[Stretch], events: Sequence[Event]) -> list[Stretch]:
     """The unbroken pieces of the vertical in which the phone was left alone."""
     pieces = []
@@ -97,14 +130,20 @@ def _in_stretch(stretch: Stretch, handled: bool) -> list[Event]:
     for first, last in runs(~found.moving):
         impacts = find_impacts(found, first, last)
         blows = [(max(first, peak - frames(_BEFORE_IMPACT_S)), peak + frames(_AFTER_IMPACT_S)) for peak in impacts]
-        spans = sorted([*blows, *_walks(found, first, last, blows)])
+        humps = _humps(found, first, last, blows)
+        walks = [w for w in single_walks(humps, found.drive) if not any(w[0] < a and b < w[1] for a, b in blows)]
         peaks = dict(zip(blows, impacts, strict=True))
+        for a, b in find_bursts(found, humps, [*blows, *walks]):
+            peaks[a, b] = a + int(found.drive[a:b].argmax())
+        spans = sorted([*peaks, *walks])
         for index, (a, b) in enumerate(spans):
             following = spans[index + 1][0] if index + 1 < len(spans) else last
             end = _died_away(found, a, min(b, following), following)
             strength = float(found.drive[a:b].max())
             if (a, b) in peaks:
-                free_s = time(peaks[a, b]), time(_undisturbed(found, b, following))
+                blow = last_blow(found.drive, peaks[a, b], min(b + frames(0.3), following))
+                settled = max(b, min(blow + frames(_AFTER_IMPACT_S), following))
+                free_s = time(blow), time(_undisturbed(found, settled, following))
                 event = Event("heel_drop", stretch, time(a), time(end), strength, free_s=free_s)
             else:
                 event = Event(
@@ -114,7 +153,7 @@ def _in_stretch(stretch: Stretch, handled: bool) -> list[Event]:
     return sorted((event for event in events if event.pieces()), key=lambda event: event.start_s)
 
 
-def _walks(found: Activity, first: int, last: int, blows: list[Span]) -> list[Span]:
+def _humps(found: Activity, first: int, last: int, blows: list[Span]) -> list[Span]:
     humps: list[Span] = []
     for start, stop in zip([first, *(b for _, b in blows)], [*(a for a, _ in blows), last], strict=True):
         if stop - start < frames(1):
@@ -129,8 +168,7 @@ def _walks(found: Activity, first: int, last: int, blows: list[Span]) -> list[Sp
             if sum(d - c for c, d in inside) < min(frames(2), (b - a) / 2):
                 sharp = [*(hump for hump in sharp if hump not in inside), (a, b)]
         humps += [(start + a, start + b) for a, b in sorted(sharp)]
-    walks = single_walks(with_tails_joined(humps, found.level), found.drive)
-    return [walk for walk in walks if not any(walk[0] < a and b < walk[1] for a, b in blows)]
+    return with_tails_joined(humps, found.level)
 
 
 def _died_away(found: Activity, first: int, last: int, limit: int) -> int:
@@ -156,7 +194,9 @@ def _unless_foreign(event: Event, found: Activity, span: slice) -> Event:
     bouncing = max(_BOUNCING, 2.5 * np.sqrt(np.mean(np.square(level))))
     if whole.size and whole.std() > bouncing and band_pass(whole, event.stretch.rate_hz, high_hz=3).std() > bouncing:
         return event.left_out("handling", "slow bouncing, as in a hand or a pocket")
-    low, high = np.percentile(found.level[max(0, span.start - frames(2)) : span.stop + frames(2)], [25, 85])
+    # Without the noise, which would make a faint walk look steady too.
+    around = np.square(found.level[max(0, span.start - frames(2)) : span.stop + frames(2)]) - found.quiet_level**2
+    low, high = np.sqrt(np.maximum(np.percentile(around, [25, 85]), 0))
     if event.kind == "walk" and event.pace_hz is None and low > 0.65 * high:
         return event.left_out("other", "steady vibration with no rhythm of steps")
     return event

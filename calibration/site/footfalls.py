@@ -18,6 +18,8 @@ _SHORTEST_WALK_S = 1.5
 _LONGEST_WALK_S = 15.0
 _USUAL_WALK_S = 7.5
 _PACES_HZ = (0.75, 3.0)
+_BURST = 20
+"""Times the noise. Anything fainter may be the two steps of a walk that rise above it."""
 
 
 def frames(seconds: float) -> int:
@@ -45,6 +47,22 @@ def find_impacts(found: Activity, first: int, last: int) -> list[int]:
         if alone and fresh and (not impacts or first + peak - impacts[-1] > frames(1.3)):
             impacts.append(first + peak)
     return impacts
+
+
+def last_blow(drive: Array, peak: int, stop: int) -> int:
+    """A heel may bounce, and a jump pushes off before it lands. The floor swings freely only after the last of it."""
+    after = drive[peak:stop]
+    return peak + max((blow for blow in prominent_peaks(after, 1.5) if after[blow] > 0.08 * after[0]), default=0)
+
+
+def find_bursts(found: Activity, humps: list[Span], taken: list[Span]) -> list[Span]:
+    """The strong humps that stand clear of walks, impacts and handling: a few blows in a second, as from a jump."""
+    busy = found.moving.copy()
+    for a, b in taken:
+        busy[a:b] = True
+    near = ndimage.maximum_filter1d(busy, 2 * frames(1) + 1)
+    strong = found.drive > _BURST * found.quiet_drive
+    return [(a, b) for a, b in humps if strong[a:b].any() and not near[a:b].any()]
 
 
 def find_humps(curve: Array, quiet: float, *, after_impact: bool) -> list[Span]:

@@ -13,7 +13,7 @@ from calibration.modal.decays import decay_after_impact, decay_from_peak, identi
 from calibration.modal.identified import Identified
 from calibration.modal.poles import Mode
 from calibration.modal.stepped import steady_tone
-from calibration.site.events import Event, at_rest
+from calibration.site.events import Event, at_rest, has_rhythm
 
 Evidence = Literal["heel drops", "a free decay", "walking", "steady vibration", "ambient vibration"]
 
@@ -60,7 +60,7 @@ def find_resonance(stretches: Sequence[Stretch], events: Sequence[Event]) -> Res
     if not pieces:
         return None
     walks = [event for event in events if event.kind == "walk"]
-    walking = [piece for walk in walks for piece in walk.pieces()] if any(walk.pace_hz for walk in walks) else []
+    walking = [piece for walk in walks for piece in walk.pieces()] if has_rhythm(walks) else []
     evidence: Evidence
     if len(pieces) == 1 and not walking and is_one_decay(pieces[0]):
         evidence, identified = "a free decay", identify_decays([decay_from_peak(pieces[0])], _ANY_BAND_HZ, "decay")

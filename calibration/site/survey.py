@@ -1,5 +1,6 @@
 """One recording of a floor, cut into events and measured."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +9,11 @@ from acquisition.files.phone import PhoneRecording
 from acquisition.signals.vertical import Upright, upright
 from calibration.phone.correction import Corrected, Correction, correct, measure_pieces
 from calibration.site.clipping import clipped_times
-from calibration.site.events import Event, find_events
+from calibration.site.events import Event, blows_among_walks, find_events
 from calibration.site.handling import sensor_noise
 from models.floors.metrics import Metrics
+
+BLOWS = "hard blows without the rhythm of walking"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,3 +76,16 @@ def survey(phone: PhoneRecording, correction: Correction, weighting: str, *, cho
     whole = measure_pieces([piece for stretch in recording.stretches for piece in stretch.cut()], weighting)
     noise = sensor_noise(max(recording.stretches, key=lambda stretch: stretch.duration_s))
     return Survey(recording, tuple(found), tuple(events), whole, noise, own_profile)
+
+
+def without_blows(surveys: Sequence[Survey]) -> list[Survey]:
+    """One floor's surveys. What passes for a walk in one file may show as something else beside the others."""
+    blows = blows_among_walks([event for one in surveys for event in one.found])
+    return [
+        replace(
+            one,
+            found=tuple(event.left_out("other", BLOWS) if event in blows else event for event in one.found),
+            events=tuple(measured for measured in one.events if measured.event not in blows),
+        )
+        for one in surveys
+    ]

@@ -6,14 +6,16 @@ from typing import Literal
 
 import numpy as np
 
+from calibration.site.events import has_rhythm
 from calibration.site.frequency import Resonance
-from calibration.site.survey import MeasuredEvent, Survey
+from calibration.site.survey import BLOWS, MeasuredEvent, Survey
 
 PROTOCOL_WALKS, PROTOCOL_HEEL_DROPS = 40, 12
 
-Severity = Literal["note", "caution", "no_pass", "no_verdict"]
+Severity = Literal["note", "overstated", "caution", "no_pass", "no_verdict"]
 """A note leaves the verdict as it is, and a caution makes it indicative. With no_pass the readings are known to be
-too low, so they can fail a floor but not pass it."""
+too low, so they can fail a floor but not pass it. Overstated ones may be too high: a pass stands, and a fail is
+indicative."""
 
 _LEAST_RATE_HZ = 45.0
 _SAMPLES_A_CYCLE = 4
@@ -21,6 +23,8 @@ _FULL_BAND_RATE_HZ = 160.0
 _MOSTLY_HANDLED = 0.5
 _NOISY_RMS = 0.05
 _LEAST_MARGIN = 4.0
+_STRAY = 2.0
+"""Times the VDV of the walks' 90th percentile. One such walk weighs as much as sixteen of those."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ def assess_trust(surveys: Sequence[Survey], resonance: Resonance | None) -> list
     if steady:
         findings += _of_walks(steady, walks, events) if walks else [_no_walks(steady, events, resonance)]
         findings += _of_resonance(resonance, events)
-    order = ("no_verdict", "no_pass", "caution", "note")
+    order = ("no_verdict", "no_pass", "caution", "overstated", "note")
     return sorted(dict.fromkeys(findings), key=lambda finding: order.index(finding.severity))
 
 
@@ -71,6 +75,9 @@ def _of_recording(survey: Survey, resonance: Resonance | None, *, any_steady: bo
     if moves := [e for e in moves if counting[0].start_s < e.start_s < counting[-1].start_s and e.from_an_end_s > 3]:
         summary = f"the phone moved {counted(len(moves), 'time')} during {name}, first at {moves[0].start_s:.0f} s"
         yield Finding("phone_moved", "caution", summary, "Those moments are left out. Check that it is taped down.")
+    if blows := [event.start_s for event in survey.found if event.reason == BLOWS]:
+        summary = f"{name} has {BLOWS}, first at {blows[0]:.0f} s"
+        yield Finding("blows", "note", summary, "They are left out. Leave three seconds between heel drops.")
     faster = "Set the app to 200 Hz or more."
     if rate_hz < _LEAST_RATE_HZ:
         summary = f"{name} has only {rate_hz:.3g} samples a second, too few to follow a floor"
@@ -104,21 +111,28 @@ def _no_walks(surveys: list[Survey], events: list[MeasuredEvent], resonance: Res
 
 
 def _of_walks(surveys: list[Survey], walks: list[MeasuredEvent], events: list[MeasuredEvent]) -> Iterator[Finding]:
-    if sum(walk.event.pace_hz is not None for walk in walks) < len(walks) / 3:
+    if not has_rhythm([walk.event for walk in walks]):
         summary = "what was taken for walking lacks the rhythm of footsteps"
-        severity: Severity = "caution" if len(events) > len(walks) else "no_verdict"
+        # Several of them among heel drops are likely the protocol, walked softly. One beside a knock is anything.
+        severity: Severity = "caution" if len(walks) >= 3 and len(events) >= len(walks) + 2 else "no_verdict"
         yield Finding("no_rhythm", severity, summary, "Check in the figure that the marked events are walks.")
     if len(walks) < PROTOCOL_WALKS:
         summary = f"there {'is' if len(walks) == 1 else 'are'} {counted(len(walks), 'walk')}"
         advice = "Record ten normal and ten fast walks along the joists, and the same across them."
         severity = "caution" if len(walks) < 0.9 * PROTOCOL_WALKS else "note"
         yield Finding("few_walks", severity, f"{summary} where the protocol asks for {PROTOCOL_WALKS}", advice)
+    loudest = max(walks, key=lambda walk: walk.metrics.measured.vdv)
+    others = [walk.metrics.measured.vdv for walk in walks if walk is not loudest]
+    if len(others) >= 5 and (times := loudest.metrics.measured.vdv / np.percentile(others, 90)) > _STRAY:
+        where = f"at {loudest.event.start_s:.0f} s in {loudest.file}"
+        summary = f"the walk {where} is {times:.1f} times as strong as nearly all the others"
+        yield Finding("stray_walk", "overstated", summary, "It dominates the dose. Check that it is only walking.")
     margins = [e.metrics.measured.rms / max(s.noise_rms, 1e-12) for s in surveys for e in s.events if e in walks]
     if (margin := float(np.median(margins))) < _LEAST_MARGIN:
         noise = max(survey.noise_rms for survey in surveys)
         summary = f"walking is only {margin:.1f} times the sensor's noise of {noise:.2g} m/s²"
         cause = "The sensor is too noisy" if noise > _NOISY_RMS else "The floor is too stiff to measure well with it"
-        yield Finding("noise", "caution", summary, f"{cause}, and the figures overstate the vibration.")
+        yield Finding("noise", "overstated", summary, f"{cause}, and the figures overstate the vibration.")
     if clipped := sum(walk.clipped for walk in walks):
         summary = f"the sensor clipped in {counted(clipped, 'walk')}"
         yield Finding("clipped", "no_pass", summary, "The true values are higher. Use a sensor with a wider range.")

@@ -52,4 +52,6 @@ def reach_verdict(walks: Sequence[Corrected], findings: Sequence[Finding], use: 
     if comfort.passes and having("no_pass"):
         return Verdict("inconclusive", None, None, having("no_pass"))
     band = judged([walk.low for walk in walks]), judged([walk.high for walk in walks])
-    return Verdict("pass" if comfort.passes else "fail", comfort, band, having("caution"))
+    if comfort.passes:
+        return Verdict("pass", comfort, band, having("caution"))
+    return Verdict("fail", comfort, band, having("caution", "overstated"))

@@ -25,7 +25,6 @@ class Use:
     """What the dose is summed over: ``day`` (16 h) or ``night`` (8 h)."""
     continuous_factor: float
     """ISO 10137's response factor for continuous vibration; the upper end where it gives a range."""
-    impulsive_factor: float
     dose_edges: tuple[tuple[str, tuple[float, ...]], ...]
     """For each standard, the doses (m/s^1.75) at which adverse comment becomes unlikely, possible, probable..."""
     usual_crossings: int
@@ -44,12 +43,12 @@ _NIGHT_EDGES = ((ISO_10137, (0.13, 0.26, 0.51)), (BS_6472, (0.1, 0.2, 0.4, 0.8))
 USES = {
     use.name: use
     for use in (
-        Use("dwelling", "a home by day", "day", 4, 90, _day_edges(1), 50),
-        Use("dwelling-night", "a home at night", "night", 1.4, 20, _NIGHT_EDGES, 5),
-        Use("quiet-office", "a quiet office", "day", 2, 128, (_day_edges(1)[0], _day_edges(2)[1]), 100),
-        Use("office", "an office", "day", 4, 128, _day_edges(2), 200),
-        Use("workshop", "a workshop", "day", 8, 128, _day_edges(4), 200),
-        Use("critical", "a critical work area", "day", 1, 1, (), 50),
+        Use("dwelling", "a home by day", "day", 4, _day_edges(1), 50),
+        Use("dwelling-night", "a home at night", "night", 1.4, _NIGHT_EDGES, 5),
+        Use("quiet-office", "a quiet office", "day", 2, (_day_edges(1)[0], _day_edges(2)[1]), 100),
+        Use("office", "an office", "day", 4, _day_edges(2), 200),
+        Use("workshop", "a workshop", "day", 8, _day_edges(4), 200),
+        Use("critical", "a critical work area", "day", 1, (), 50),
     )
 }
 

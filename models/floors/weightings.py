@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -71,10 +72,8 @@ def weighting_sections(weighting: str = "Wb") -> Array:
 def weighting_response(frequency_hz: ArrayLike, weighting: str = "Wb") -> NDArray[np.complex128]:
     """The complex response of the analogue filter, band limits included. Its magnitude is the tabulated factor."""
     s = 1j * np.asarray(frequency_hz, dtype=np.float64)
-    response = np.ones_like(s)
-    for above, below in weighting_sections(weighting):
-        response = response * ((above[0] * s + above[1]) * s + above[2]) / ((below[0] * s + below[1]) * s + below[2])
-    return response
+    above, below = (reduce(np.convolve, side) for side in weighting_sections(weighting).swapaxes(0, 1))
+    return np.polyval(np.trim_zeros(above, "f"), s) / np.polyval(below, s)
 
 
 def apply_weighting(acceleration: Array, rate_hz: float, weighting: str = "Wb", *, oversample: int = 1) -> Array:

@@ -6,11 +6,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from acquisition.files.csv_out import write_csv
 from apps.jobs.calibrate_phone import calibrate_phone
+from apps.reports.calibrate_phone import calibrate_phone_report
 from calibration.phone.profile import load_profile
 from calibration.phone.ratios import events_needed, fit_ratios
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
+from sample_data.simulate import phone as simulated
+from sample_data.simulate.phone import Floor
 from tests.site import PROTOCOL, SAMPLES, STILL, walked, write
 
 TABLE = SAMPLES / "laboratory-pairs.csv"
@@ -31,8 +35,9 @@ def test_a_saved_table_profile_is_used_by_the_floor_check_and_not_overwritten(ti
     assert "--force-overwrite" in timberlab(*arguments).error
 
 
-def test_raw_recordings_in_either_order(timberlab, tmp_path):
-    result = timberlab("calibrate", "phone", *PAIR[::-1], "--json", "--out", tmp_path).json
+def test_raw_recordings_in_either_order(tmp_path):
+    report = calibrate_phone_report(calibrate_phone(PAIR[::-1]))
+    result = report.data
     (clock,) = result["alignment"]
     assert clock["phone_file"] == PAIR[0].name
     assert clock["drift_ppm"] == pytest.approx(-120, abs=10)
@@ -40,7 +45,8 @@ def test_raw_recordings_in_either_order(timberlab, tmp_path):
     frequency_hz = np.array(result["gain"]["frequency_hz"])
     assert frequency_hz[0] <= 6 and frequency_hz[-1] >= 30
     assert result["gain"]["gain"] == pytest.approx(1 / np.sqrt(1 + (frequency_hz / 20) ** 4), rel=0.05)
-    again = calibrate_phone(tmp_path / "pairs.csv")
+    pairs = next(block for block in report.blocks if block.name == "pairs")
+    again = calibrate_phone(write_csv(tmp_path / "pairs.csv", pairs.columns, pairs.rows))
     assert again.profile.walk.vdv.k50 == pytest.approx(result["walk"]["vdv"]["k50"], rel=1e-4)
 
 
@@ -53,7 +59,16 @@ def test_both_sensors_in_one_file_with_the_reference_upside_down_and_in_g(tmp_pa
     result = calibrate_phone(file)
     assert result.profile.walk.vdv.k50 == pytest.approx(1.25, rel=0.002)
     assert result.profile.gain.gain == pytest.approx([0.8] * len(result.profile.gain.gain), rel=0.01)
-    assert result.profile.jump is None and any("no jump ratio" in warning for warning in result.warnings)
+    assert result.profile.jump is None and any("no ratios for jumps" in warning for warning in result.warnings)
+
+
+def test_a_slower_reference_is_not_suspected_where_an_app_shows_which_is_the_phone(tmp_path):
+    rng = np.random.default_rng(0)
+    true = simulated.response(Floor(), simulated.walking_session(Floor(), rng, walks=5))
+    phone = simulated.write_phyphox(tmp_path / "a.zip", simulated.sensed(true[0], STILL, rng))
+    result = calibrate_phone([phone, simulated.write_sensors(tmp_path / "b.csv", true, ["Acceleration"], 125)])
+    assert result.profile.walk.vdv.k50 == pytest.approx(1, abs=0.03)
+    assert not any("swapped" in warning for warning in result.warnings)
 
 
 def test_recordings_that_were_not_made_together(timberlab):

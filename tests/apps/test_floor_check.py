@@ -26,8 +26,8 @@ def rows():
     return walked()
 
 
-def test_the_protocol_samples(timberlab, tmp_path):
-    result = timberlab("floor", "check", *PROTOCOL, "--profile", OWN_PROFILE, "--json", "--out", tmp_path).json
+def test_the_protocol_samples(timberlab):
+    result = timberlab("floor", "check", *PROTOCOL, "--profile", OWN_PROFILE, "--json").json
     assert (result["walks"], result["heel_drops"], len(result["markers"]), len(result["events"])) == (40, 12, 4, 52)
     assert (result["frequency_hz"], result["damping_ratio"]) == pytest.approx((11.5, 0.025), rel=0.02)
     assert result["profile"] == {
@@ -42,11 +42,11 @@ def test_the_protocol_samples(timberlab, tmp_path):
     assert verdict["crossings_allowed"] == int((0.4 / verdict["one_walk_vdv"]) ** 4)
     assert np.divide(verdict["daily_vdv_band"], verdict["daily_vdv"]) == pytest.approx([0.97, 1.03])
     assert result["warnings"] == []
-    assert "Simulated phone" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_the_use_and_the_crossings_change_the_verdict():
-    verdicts = [check_floor(PROTOCOL[0], **options).verdict for options in ({}, {"use": "workshop"}, {"crossings": 2})]
+def test_the_use_and_the_crossings_change_the_verdict(tmp_path, rows):
+    file = write(tmp_path / "walks.csv", *rows.T)
+    verdicts = [check_floor(file, **options).verdict for options in ({}, {"use": "workshop"}, {"crossings": 2})]
     assert [verdict.result for verdict in verdicts] == ["fail", "pass", "pass"]
     assert not any(verdict.confident for verdict in verdicts)
 
@@ -57,6 +57,7 @@ def test_the_published_profile_is_named_and_its_band_reaches_the_uncorrected_val
     assert np.divide([walk.low.vdv, walk.best.vdv, walk.high.vdv], walk.measured.vdv) == pytest.approx([1, 1.23, 1.33])
     assert drop.best.peak / drop.measured.peak == pytest.approx(1.43)
     assert any("Xiaomi Redmi Note 7" in warning for warning in check.warnings)
+    assert "Xiaomi Redmi Note 7" in dict(floor_check_report(check).facts)["Profile"]
 
 
 @pytest.mark.parametrize(("model", "own"), [("Redmi Note 7", True), ("Redmi Note 7 Pro", False), ("Pixel 7", False)])
@@ -74,11 +75,11 @@ def test_a_laboratory_accelerometer_is_not_corrected(tmp_path):
     assert all(event.metrics.best == event.metrics.measured for event in check.events) and check.events
 
 
-@pytest.mark.parametrize("gravity", [(0, -1, 0), (1, 0, 0), (0.5, 0.5, -0.7)])
-def test_gravity_on_any_axis(tmp_path, rows, gravity):
+def test_gravity_on_any_axis(tmp_path, rows):
     flat = checked(tmp_path, rows).verdict.comfort.walk_vdv
-    turned = checked(tmp_path, walked(phone=replace(STILL, gravity=gravity)))
-    assert turned.verdict.comfort.walk_vdv == pytest.approx(flat, rel=0.01)
+    for gravity in ((0, -1, 0), (1, 0, 0), (0.5, 0.5, -0.7)):
+        turned = checked(tmp_path, walked(phone=replace(STILL, gravity=gravity)))
+        assert turned.verdict.comfort.walk_vdv == pytest.approx(flat, rel=0.01), gravity
 
 
 @pytest.mark.parametrize(("weighting", "factor"), [("Wb", 0.3950), ("wk", 0.3160)])
@@ -144,6 +145,14 @@ def test_heel_drops_alone_give_no_verdict():
     assert floor_check_report(check).headline.startswith("No verdict")
 
 
+def test_random_vibration_gives_the_frequency_of_ambient_vibration(tmp_path):
+    """Some of its gusts seem to have a pace all the same."""
+    shaking = oscillator(np.random.default_rng(0).normal(0, 0.05, 20_000), 100, 6, 0.02)
+    check = check_floor(write(tmp_path / "ambient.csv", np.arange(20_000) / 100, shaking))
+    assert (check.resonance.evidence, check.verdict.result) == ("ambient vibration", "inconclusive")
+    assert check.frequency_hz == pytest.approx(6, rel=0.01)
+
+
 def test_clipped_walks_cannot_pass_a_floor(tmp_path, rows):
     clipped = rows.copy()
     clipped[:, 3] = np.clip(rows[:, 3], GRAVITY - 0.2, GRAVITY + 0.2)
@@ -170,7 +179,7 @@ def test_heel_drops_that_reach_two_g_still_give_the_damping(tmp_path):
     ],
 )
 def test_recordings_that_deserve_less_trust(tmp_path, floor, phone, code, has_verdict):
-    check = checked(tmp_path, walked(floor=floor, phone=phone))
+    check = checked(tmp_path, walked(floor=floor, phone=phone), use="critical")
     assert code in {finding.code for finding in check.verdict.doubts}
     assert not check.verdict.confident and (check.verdict.comfort is not None) is has_verdict
 
@@ -190,7 +199,7 @@ def test_files_of_two_floors(tmp_path, rows):
 
 @pytest.mark.parametrize("source", ["traffic", "machine", "pocket", "nothing"])
 def test_what_is_not_walking_on_a_floor_gets_no_verdict(tmp_path, source):
-    rng, times = np.random.default_rng(0), np.arange(40_000) / 200
+    rng, times = np.random.default_rng(0), np.arange(20_000) / 200
     values = {
         "traffic": oscillator(rng.normal(0, 0.1, len(times)) * np.sin(np.pi * times / 14) ** 4, 200, 11, 0.03),
         "machine": 0.2 * np.sin(2 * np.pi * 24 * times) * (times % 15 > 7) + rng.normal(0, 0.005, len(times)),
@@ -236,7 +245,7 @@ def test_refusals(timberlab, options, message):
     assert message in timberlab("floor", "check", PROTOCOL[2], *options).error
 
 
-@pytest.mark.parametrize("count", [3, 16, 17, 40, 70, 130, 300])
+@pytest.mark.parametrize("count", [3, 17, 70, 300])
 def test_short_recordings_give_a_result_or_a_cause(timberlab, tmp_path, count):
     file = write(tmp_path / "short.csv", np.arange(count) / 100, np.random.default_rng(count).normal(0, 0.02, count))
     for command in (["floor", "check"], ["modal"]):

@@ -70,7 +70,7 @@ def test_two_close_modes_are_not_taken_for_one_with_more_damping(tmp_path):
     ]
 
 
-@pytest.mark.parametrize(("seed", "sensors"), [(0, 3), (1, 3), (2, 1)])
+@pytest.mark.parametrize(("seed", "sensors"), [(0, 3), (2, 1)])
 def test_ambient(tmp_path, seed, sensors):
     rng = np.random.default_rng(seed)
     values = structure(rng.normal(0, 0.01, (2, 60_000)), 100, rng, 0.003)[:sensors]

@@ -46,7 +46,7 @@ def test_ten_protocols(agrees, tmp_path):
 def test_a_profile_carries_to_another_floor(agrees, tmp_path, made_on_hz, used_on_hz, rate_hz):
     """The phone rolls off above 20 Hz. Its ratios from the first floor would be out by more than a quarter."""
     phone = Phone(rate_hz, corner_hz=20, clock_drift=200e-6)
-    pair = simulated.write_pair(tmp_path, Floor(made_on_hz, modal_mass_kg=500), phone, seed=1)
+    pair = simulated.write_pair(tmp_path, Floor(made_on_hz, modal_mass_kg=500), phone, seed=1, walks=8, drops=4)
     calibrate_phone(pair, save=tmp_path / "profile.json")
     floor, rng = replace(Floor(), frequency_hz=used_on_hz, modal_mass_kg=500), np.random.default_rng(2)
     true = simulated.response(floor, simulated.walking_session(floor, rng, walks=10))[0]
