@@ -58,8 +58,8 @@ def main() -> None:
     seconds, memory, result = whole_command(files)
     collapses = sum(record["status"] == "collapsed" for one in result["buildings"] for record in one["records"])
     print(f"{len(files)} buildings, {collapses} of {22 * len(files)} curves to collapse, {result['analyses']} analyses")
-    limit = 30 * len(files) / len(BUILDINGS)
-    print(f"The command on two cores: {seconds:.3g} s (target at most {limit:.3g} s: {verdict(seconds <= limit)})")
+    judged = verdict(seconds <= 30) if files == BUILDINGS else "it is for all 18"
+    print(f"The command on two cores: {seconds:.3g} s (target at most 30 s: {judged})")
     print(f"Its memory: {memory / 1e6:.0f} MB (target under 1000 MB: {verdict(memory < 1e9)})")
 
     times = {}
