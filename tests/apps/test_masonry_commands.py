@@ -70,6 +70,7 @@ def test_friction_adds_to_the_floor_across_its_joists(timberlab, edited):
         ({"plywood/screw/shank_diameter_mm": 2.5}, "outside the 3.1 to 3.7 mm"),
         ({"plywood/panel_mm": [1200, 400]}, "outside the 670 to 1200 mm"),
         ({"plywood/panel_mm": [1200, 400]}, "outside the 0 to 2.5 %"),
+        ({"plywood/screw": {"peak_force_kN": 1, "peak_slip_mm": 12, "k0_kN_per_mm": 1, "f0_kN": 0.5}}, "fixes F₀"),
         ({"plywood/thickness_mm": 6}, "assumes two hinges"),
         ({"timber/joist_width_mm": 100}, "where alone the shortcut holds"),
         ({"timber/plank_width_mm": 300}, "outside the 123.8 to 206.2 mm"),

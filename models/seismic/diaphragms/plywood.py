@@ -15,6 +15,7 @@ TESTED_HALF_SPANS_M = (2.3, 2.73)
 _INTERLOCK_DRIFTS_PERCENT = (0.0, 2.5)
 _INTERLOCK_AT_REST, _INTERLOCK_GROWTH = 1.05, 10.0
 _POINTS = 1500
+_LAW_MISFIT = 0.1
 
 
 @dataclass(frozen=True)
@@ -109,4 +110,11 @@ def overlay_warnings(columns: Columns, backbone: Backbone) -> list[str]:
     if columns.interlocked:
         drift, basis = 100 * backbone.law.peak_displacement / columns.length, "to which interlocking was fitted"
         found += outside("The drift at the peak", round(drift, 1), _INTERLOCK_DRIFTS_PERCENT, "%", basis)
+    law, rising = backbone.law, slice(backbone.peak)
+    misfit = float(np.abs(law.backbone(backbone.deflection[rising]) - backbone.force[rising]).max()) / law.peak_force
+    if misfit > _LAW_MISFIT:
+        found.append(
+            f"The floor's three-parameter law is up to {100 * misfit:.0f} % of its peak from the screws' backbone, "
+            "because that law fixes F₀ at an eighth of the peak. Analyses and exports use the law."
+        )
     return found
