@@ -122,6 +122,11 @@ def _warnings(file: CltFile, building: CltBuilding) -> Iterator[str]:
             )
     if names := [wall.name for wall in building.walls if not wall.storeys[0].joint]:
         yield f"Walls with an equivalent modulus stay elastic, and serve linear analysis only: {', '.join(names)}."
+    yield from input_warnings(file, building)
+
+
+def input_warnings(file: CltFile, building: CltBuilding) -> Iterator[str]:
+    """Of loads and places that look like slips of the pen."""
     carried = sum(wall.count * storey.gravity_load for wall in building.walls for storey in wall.storeys)
     if carried > 1.01 * (weight := GRAVITY * sum(storey.mass for storey in building.storeys)):
         yield (

@@ -12,11 +12,13 @@ from acquisition.files.design_file import SpectrumTable
 from acquisition.files.saved import InputFile, hash_input, product_version
 from acquisition.files.schema import validate
 from apps.jobs.building import Building, assemble_building
+from apps.jobs.clt import input_warnings
 from apps.jobs.clt_parts import clt_parts, moved_to, read_clt
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
 from models.seismic.clt.building import CltBuilding
-from models.seismic.clt.design import Design, Part, Rules, design_connections
+from models.seismic.clt.demands import Rules
+from models.seismic.clt.design import Design, Part, design_connections
 from models.seismic.en1998_1_2004 import design_spectrum, elastic_spectrum
 
 _PARTS: dict[str, Part] = {"hold_downs": "hold_downs", "brackets": "brackets", "tie_area_mm2": "ties"}
@@ -27,6 +29,7 @@ _FINDINGS = {
     "drift": ("The serviceability drift is too large", "Add, lengthen or thicken walls."),
 }
 _NAMES_SHOWN = 6
+_STILL_SHEAR_RATIO = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +70,18 @@ def design_clt(
         raise error.in_file(path) from None
     designed = validate(_designed_keys(file, site, design.chosen.building), CltFile, Path(path))
     failures = _failures(design, rules)
-    cautions = []
+    cautions = list(dict.fromkeys(input_warnings(file, parts.building)))
     if design.ending == "capped":
         kept = "the last adequate layout, which may be heavier than needed" if not failures else "the last layout"
         cautions.append(f"The design had not settled at max_iterations = {rules.max_iterations}. This is {kept}.")
+    excess = max(
+        still / shear for still, shear in zip(design.still_base_shears, design.chosen.base_shears, strict=True)
+    )
+    if excess > _STILL_SHEAR_RATIO and any(any(wall.gravity_kN) for wall in file.walls):
+        cautions.append(
+            f"If the vertical load kept the walls down, the base shear would be {100 * (excess - 1):.0f} % larger than "
+            "the design's. The real period lies between the two: check the saved building with `ida`."
+        )
     result = CltDesignResult(
         designed,
         site,

@@ -117,12 +117,17 @@ def clt_parts(file: CltFile, path: Path, *, for_design: bool = False) -> CltPart
                 tuple(wall_storey(table, storey) for storey in range(file.storeys_of(table))),
                 table.anchorage,
                 (table.x_m or 0.0, table.y_m or 0.0),
-                math.radians(table.angle_deg or (90.0 if table.direction == "y" else 0.0)),
+                _angle(table),
                 table.count,
             )
         )
     storeys, contact = tuple(map(_storey, file.storeys)), 1e6 * file.panel.contact_stiffness_kN_per_mm
     return CltParts(CltBuilding(storeys, tuple(walls), file.is_planar, file.level, contact), given)
+
+
+def _angle(wall: CltWall) -> float:
+    """From −45° to 135°, so that parallel walls have the same near end, and a linear model rocks them the same way."""
+    return math.radians(((wall.angle_deg or (90.0 if wall.direction == "y" else 0.0)) + 45) % 180 - 45)
 
 
 def _at(values: Sequence[Item] | None, storey: int, default: Item) -> Item:

@@ -7,6 +7,7 @@ from pathlib import Path
 from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile, hash_input
 from apps.jobs.building import assemble_building
+from apps.jobs.clt import input_warnings
 from apps.jobs.clt_parts import clt_parts, jointed_walls, read_clt
 from apps.jobs.ida_options import require_between
 from models.errors import TimberlabError
@@ -78,7 +79,7 @@ def find_rocking_periods(
         LinearModel.of(parts.building, "pivot").modes.translation_periods,
         damping,
         (hash_input(path), *parts.inputs),
-        (*parts.warnings, *beyond),
+        (*parts.warnings, *dict.fromkeys(input_warnings(file, parts.building)), *beyond),
     )
 
 

@@ -87,7 +87,7 @@ def clt_period_report(result: CltPeriodResult) -> Report:
         warnings=result.warnings,
         limits=[
             "The predictor was fitted to shell models of single panels without openings, and misses them by up to "
-            "18 %. It does not cover ties.",
+            "18 %. Their brackets carry shear only, as at level D. It does not cover ties.",
             "The analysis is within −19 to +10 % of the 54 published shell models under vertical load. For unloaded "
             "walls of several storeys it is 10 to 33 % above them, because it lets every joint open.",
         ],

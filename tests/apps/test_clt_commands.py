@@ -86,6 +86,20 @@ def test_a_design_that_cannot_be_met_says_so_in_its_file(timberlab, write, tmp_p
     assert "NOT ADEQUATE" in (tmp_path / "a.toml").read_text(encoding="utf-8")
 
 
+def test_a_design_says_how_much_it_leans_on_rocking(timberlab):
+    result = timberlab("design", BUILDING, "--json").json
+    excess = max(result["no_rocking_base_shear_kN"][axis] / result["base_shear_kN"][axis] for axis in "xy") - 1
+    assert f"{100 * excess:.0f} % larger" in result["warnings"][0]
+
+
+def test_a_wall_turned_end_for_end_is_the_same_wall(timberlab, write):
+    keys = read_toml(BUILDING)
+    del keys["walls"][2]["direction"]
+    keys["walls"][2]["angle_deg"] = 180
+    turned, plain = (timberlab("design", path, "--json").json["joints"] for path in (write(keys), BUILDING))
+    assert turned == [pytest.approx(row) for row in plain]
+
+
 def test_design_options(timberlab):
     shears = [timberlab("design", WALL, "--q", q, "--json").json["base_shear_kN"]["x"] for q in (1.5, 3)]
     assert shears[0] == pytest.approx(2 * shears[1], rel=0.01)
@@ -195,8 +209,10 @@ def test_bad_files(timberlab, write, wall, others, message):
     assert "wall.toml" in error
 
 
-def test_more_load_than_weight_is_warned_of(write):
-    warnings = load_building(write(wall_keys([5, 5], SIZED | {"gravity_kN": 100}))).warnings
+@pytest.mark.parametrize("command", ["building", "design"])
+def test_more_load_than_weight_is_warned_of(timberlab, write, command):
+    path = write(wall_keys([5, 5], SIZED | {"gravity_kN": 100}, spectrum=SPECTRUM))
+    warnings = timberlab(command, path, "--json").json["warnings"]
     assert any("carry 200 kN, and the masses weigh only 98 kN" in text for text in warnings)
 
 

@@ -15,7 +15,8 @@ from models.hysteresis.pivot import Pivot
 from models.seismic.clt import design
 from models.seismic.clt.assembler import clt_model
 from models.seismic.clt.connectors import Connector, coupled_springs
-from models.seismic.clt.design import Rules, analyse, design_connections, least_brackets
+from models.seismic.clt.demands import Rules, analyse
+from models.seismic.clt.design import design_connections, least_brackets
 from models.seismic.clt.equivalent_modulus import abacus_stiffnesses, behaviours, calibrated_moduli, equivalent_wall
 from models.seismic.clt.linear import LinearModel
 from models.seismic.clt.period import predicted_ratio, rocking_periods
@@ -176,6 +177,16 @@ def test_accidental_torsion_by_statics():
     demand = analyse(building, Rules(constant(5.0), constant(1.0), eccentricities=[(0.5, 0.5)])).demands[0, 0]
     twisting = 200 * 0.5 / (4 * 5)
     assert demand.bracket_shear == pytest.approx((100 + 1.3 * twisting) / 4 / 39.1)
+
+
+def test_a_light_wall_gets_no_relief_from_a_heavy_one():
+    def demands(load):
+        walls = [WALL, WALL | {"gravity_kN": load}]
+        return analyse(clt_wall([10], WALL, walls=walls, level="D"), Rules(constant(6.0), constant(3.0))).demands
+
+    even, uneven = demands(0), demands(500)
+    assert uneven[0, 0].hold_down == pytest.approx(even[0, 0].hold_down)
+    assert uneven[1, 0].bracket > even[1, 0].bracket
 
 
 def test_least_brackets():
