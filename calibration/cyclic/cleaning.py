@@ -62,12 +62,12 @@ def clean(
         raise TimberlabError("There are fewer than two samples with both a force and a displacement", _CHECK_COLUMNS)
     if not present.all():
         warnings.append(f"Left out for want of a force or a displacement: {_listed(np.flatnonzero(~present))}.")
-    _check_bounded(displacement[kept], force[kept])
-    for fault, finder in _FAULTS if despike else ():
-        if (found := finder(displacement[kept], force[kept])).any() and len(kept) - found.sum() >= 2:
-            warnings.append(f"Left out as {fault}: {_listed(kept[found])}. --keep-spikes keeps them.")
-            kept = kept[~found]
     d, f = displacement[kept], force[kept]
+    _check_bounded(d, f)
+    for fault, finder in _FAULTS if despike else ():
+        if (found := finder(d, f)).any() and len(kept) - found.sum() >= 2:
+            warnings.append(f"Left out as {fault}: {_listed(kept[found])}. --keep-spikes keeps them.")
+            kept, d, f = kept[~found], d[~found], f[~found]
     _check_sizes(d, f)
     history = History.of(d, f, _breaks(d, kept, after_gaps))
     _check_signal(history)
@@ -181,6 +181,8 @@ def _check_signal(history: History) -> None:
 
 def _breaks(d: Array, kept: Indices, after_gaps: Indices | None) -> tuple[int, ...]:
     """The gaps that a straight line cannot stand in for: the specimen moved far, or had the time to go and return."""
+    if after_gaps is None and kept[-1] - kept[0] == len(kept) - 1:
+        return ()
     steps, missing = np.abs(np.diff(d)), np.diff(kept) - 1
     # Where only every so many rows hold both values, that is the rate of sampling and no gap.
     spacing = float(np.median(missing)) + 1

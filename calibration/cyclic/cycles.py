@@ -52,7 +52,10 @@ class Cycle:
     @property
     def damping(self) -> float | None:
         """The whole loop over 2π times the potential energy of both turning points."""
-        return _damping(self.energy if self.complete else None, sum(half.potential_energy for half in self.halves))
+        energy = self.energy if self.complete else None
+        if energy is not None and len(self.halves) == 2:  # The last cycle's own includes the way back to zero.
+            energy = sum(half.energy or 0.0 for half in self.halves)
+        return _damping(energy, sum(half.potential_energy for half in self.halves))
 
     @property
     def secant_stiffness(self) -> float | None:
@@ -78,16 +81,18 @@ def find_cycles(history: History) -> tuple[Cycle, ...]:
     def whole(start: int, stop: int) -> bool:
         return history.shows_loops and bisect_right(history.breaks, start) == bisect_right(history.breaks, stop)
 
+    one_sided = len({excursion.sign for excursion in excursions if excursion.repeat}) == 1
     halves = []
     for place, excursion in enumerate(excursions):
         d, f = float(history.displacement[excursion.turn]), float(history.force[excursion.turn])
         known = whole(edges[place], edges[place + 1]) and (unloaded or place + 1 < len(excursions))
-        outward = excursion.sign * d > 0.05 * abs(d - history.displacement[excursion.start])
+        start = float(history.displacement[excursion.start])
+        # In a reversed test, a push that starts most of the way out is the actuator hesitating, and has no damping.
+        outward = excursion.sign * d > 0.05 * abs(d - start) and (one_sided or start / d < 0.5)
         energy = works[place + 1] - works[place] if known else None
         halves.append(HalfCycle(d, f, excursion.repeat, energy, max(0.5 * f * d, 0.0) if outward else 0.0))
 
     edges[-1], works[-1] = last, float(history.work[-1])
-    one_sided = len({excursion.sign for excursion in excursions if excursion.repeat}) == 1
     cycles = []
     for first in range(0, len(halves), 2):
         end = min(first + 2, len(halves))

@@ -75,11 +75,14 @@ def find_dropouts(values: Array) -> Mask:
     if len(changes) < 4 * _NEIGHBOURS:
         return dropped
     starts, stops = np.r_[0, changes], np.r_[changes, len(values)]
+    held = stops - starts > LONGEST_SPIKE
+    if not held.any():
+        return dropped
     levels = values[starts]
     span, middle = usual_range(levels), float(np.median(levels))
     wild = np.abs(levels - middle) > 10 * span
     sizes = np.pad(np.abs(np.diff(levels)), _NEIGHBOURS + 1, mode="reflect")
-    runs = np.flatnonzero((stops - starts > LONGEST_SPIKE) & ((levels == 0) | wild))
+    runs = np.flatnonzero(held & ((levels == 0) | wild))
     around = np.arange(_NEIGHBOURS)
     into, out_of = sizes[runs + _NEIGHBOURS], sizes[runs + _NEIGHBOURS + 1]
     before, after = sizes[runs[:, None] + around], sizes[runs[:, None] + _NEIGHBOURS + 2 + around]
@@ -106,7 +109,8 @@ def find_stuck(displacement: Array, force: Array) -> Mask:
     """Runs in which the force stays the same to the last digit while the specimen moves, and then jumps."""
     stuck = np.zeros(len(force), dtype=bool)
     changes, span = np.r_[0, np.flatnonzero(np.diff(force)) + 1], np.ptp(displacement)
-    ends = np.intersect1d(find_jumps(force, 0.1), changes[1:][np.diff(changes) >= 10])
+    ends = changes[1:][np.diff(changes) >= 10]
+    ends = np.intersect1d(find_jumps(force, 0.1), ends) if len(ends) else ends
     for start, end in zip(changes[np.searchsorted(changes, ends) - 1], ends, strict=True):
         # A plastic or friction plateau also ends abruptly, but its force always resists the movement.
         pulled = np.sign(force[start]) * displacement[start:end]

@@ -9,7 +9,7 @@ from apps.reports.cyclic import cyclic_report
 from calibration.cyclic.cleaning import clean
 from calibration.cyclic.evaluation import evaluate
 from models.errors import TimberlabError
-from models.hysteresis.protocols import turning_points
+from models.hysteresis.protocols import sampled, turning_points
 from tests.calibration.cyclic.histories import STANDARD, YIELD_SLIP, plastic_forces, plastic_test, write_test
 
 
@@ -60,3 +60,11 @@ def test_a_long_envelope_may_be_listed_towards_the_origin():
     result = evaluate(clean(-d[::-1], -plastic_forces(d)[::-1]).history)
     assert (result.kind, result.positive) == ("envelope", None)
     assert result.negative.yields["eeep"].displacement == pytest.approx(YIELD_SLIP)
+
+
+def test_neither_a_hesitation_nor_the_final_return_adds_damping():
+    d = sampled(np.array([0, 20, -20, -14, -17, 20, -20, 0]) / 1e3, 0.0001)
+    first, hesitation, last = evaluate(clean(d, plastic_forces(d)).history).cycles
+    assert (hesitation.damping, hesitation.negative.damping) == (None, None)
+    # 10 kN over 45 mm and 60 mm of plastic slip. The return to zero that ends the test is no part of the last loop.
+    assert (first.damping, last.damping) == pytest.approx(np.array([450, 600]) / (2 * np.pi * 200))
