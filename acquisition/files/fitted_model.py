@@ -21,6 +21,8 @@ POOR_FIT = 0.10
 """The force error, over the peak force, above which the law does not describe the test."""
 ULTIMATE_FACTOR = 1.4
 """By how much the law's ultimate displacement may differ from the test's without a warning."""
+STRENGTH_TOLERANCE = 0.15
+"""Likewise its peak force, as a share of the test's."""
 
 SpecimenKind = Literal["nail", "connector", "wall"]
 Status = Literal["fitted", "undetermined", "on bound", "fixed", "assumed", "by hand"]
@@ -46,6 +48,8 @@ class Reach(Strict):
     softening: Literal["measured", "assumed", "none"]
     ultimate_displacement_mm: float | None = None
     """Where the test's first cycles had fallen to 80 % of their peak, with its sign; None if they never did."""
+    peak_force_ratio: float | None = None
+    """The law's peak within that reach, over the test's."""
 
 
 class Tested(Strict):
@@ -114,6 +118,9 @@ class FittedModel(Strict):
                     f"has lost a fifth of its strength at {own:+.3g} mm, and the test's first cycles at "
                     f"{tested:+.3g} mm. A collapse by wall failure moves with it."
                 )
+        ratios = [side.peak_force_ratio for side in sides if side.peak_force_ratio]
+        if abs((worst := max(ratios, key=lambda ratio: abs(ratio - 1), default=1)) - 1) > STRENGTH_TOLERANCE:
+            notes.append(f"reaches {worst * 100:.0f} % of the test's peak force, which moves a strength and a q.")
         if self.quality.force_rmse_ratio > POOR_FIT:
             notes.append(f"fits poorly: its force error is {self.quality.force_rmse_ratio * 100:.0f} % of the peak.")
         return notes

@@ -93,6 +93,7 @@ class FitResult:
                 displacement_mm=side.sign * side.reach * 1e3,
                 softening=side.softening,
                 ultimate_displacement_mm=(ultimate := side.ultimate_displacement[0]) and side.sign * ultimate * 1e3,
+                peak_force_ratio=side.peak_ratio,
             )
             for side in self.sides
         }

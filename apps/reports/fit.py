@@ -39,9 +39,8 @@ _GOOD_FIT = 0.06
 
 def fit_report(result: FitResult) -> Report:
     fit, title = result.fit, LAW_TITLES.get(result.law.name, result.law.name)
-    tone: Tone = (
-        "good" if fit.force_rmse_ratio <= _GOOD_FIT else "caution" if fit.force_rmse_ratio <= POOR_FIT else "bad"
-    )
+    good = fit.force_rmse_ratio <= _GOOD_FIT and not _backbone_misses(result)
+    tone: Tone = "good" if good else "caution" if fit.force_rmse_ratio <= POOR_FIT else "bad"
     blocks: list[Figure | Table] = [_loops(result, title), _backbone(result)]
     blocks += [_ranking(result)] if result.ranking else []
     blocks += [_parameters(result), _beside_the_test(result)]
@@ -61,8 +60,9 @@ def fit_report(result: FitResult) -> Report:
             *([_SOURCES[name]] if name in _SOURCES else []),
             "The force error is the RMS over the whole history, weighted by the displacement travelled, over the "
             "largest measured force. The energy error is the law's total over the test's, less one.",
-            "The search minimises that force error, with further weight on first loadings, together with the error in "
-            "cumulative energy. It descends from many starts around the test's envelope, and ends with lmfit.",
+            "The search minimises that force error, with further weight on first loadings and the peak, together with "
+            "the error in cumulative energy. It descends from many starts around the test's envelope, and ends "
+            "with lmfit.",
             "The 95 % intervals come from the linearised fit and the residuals' own autocorrelation.",
         ],
         warnings=result.warnings,
@@ -82,7 +82,27 @@ def _headline(result: FitResult, title: str) -> str:
     text = f"{subject} follows the test with an RMS force error of {fit.force_rmse_ratio * 100:.1f} % of the peak"
     if fit.energy_error is not None:
         text += f", and takes up {100 + fit.energy_error * 100:.1f} % of its energy"
-    return text + (". That is a poor fit." if fit.force_rmse_ratio > POOR_FIT else ".")
+    if fit.force_rmse_ratio > POOR_FIT:
+        return f"{text}. That is a poor fit."
+    misses = " and ".join(_backbone_misses(result))
+    return f"{text}. Its backbone {misses}, which carries over into a q-factor." if misses else f"{text}."
+
+
+def _backbone_misses(result: FitResult) -> list[str]:
+    """The worst miss of the peak, and of the ultimate displacement, where they are large."""
+    found = []
+    if ratios := [side.peak_ratio for side in result.sides if side.misses_peak and side.peak_ratio]:
+        found.append(f"reaches {100 * max(ratios, key=lambda ratio: abs(ratio - 1)):.0f} % of the test's peak force")
+    ends = [
+        (side.ultimate_displacement[0] or 0.0, side.ultimate_displacement[1])
+        for side in result.sides
+        if side.misses_ultimate
+    ]
+    if ends:
+        tested, own = max(ends, key=lambda pair: abs(pair[0] - pair[1]))
+        fails = "never fails" if math.isinf(own) else f"fails at {own * 1e3:.3g} mm"
+        found.append(f"{fails} where the specimen failed at {tested * 1e3:.3g} mm")
+    return found
 
 
 def _facts(result: FitResult, title: str) -> list[tuple[str, str]]:

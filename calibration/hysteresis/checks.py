@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from acquisition.files.fitted_model import POOR_FIT, ULTIMATE_FACTOR
+from acquisition.files.fitted_model import POOR_FIT, STRENGTH_TOLERANCE, ULTIMATE_FACTOR
 from calibration.hysteresis.fit import LawFit
 from calibration.hysteresis.outline import VISIBLE_LOSS, reach_of, tested_stiffness
 from models.hysteresis.bilinearisation import ultimate_point
 
-_ENERGY_TOLERANCE, _STRENGTH_TOLERANCE, _STIFFNESS_FACTOR, _STIFF_START = 0.10, 0.15, 1.4, 2.5
+_ENERGY_TOLERANCE, _STIFFNESS_FACTOR, _STIFF_START = 0.10, 1.4, 2.5
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,21 @@ class SideCheck:
     peak_force: tuple[float | None, float]
     """Within the range tested."""
     ultimate_displacement: tuple[float | None, float]
+
+    @property
+    def peak_ratio(self) -> float | None:
+        """The law's over the test's; None if either carries nothing this way."""
+        tested, own = self.peak_force
+        return own / tested if tested and own else None
+
+    @property
+    def misses_peak(self) -> bool:
+        return self.peak_ratio is not None and abs(self.peak_ratio - 1) > STRENGTH_TOLERANCE
+
+    @property
+    def misses_ultimate(self) -> bool:
+        tested, own = self.ultimate_displacement
+        return bool(tested and self.peak_ratio and not 1 / ULTIMATE_FACTOR < own / tested < ULTIMATE_FACTOR)
 
 
 def check_sides(fit: LawFit) -> tuple[SideCheck, SideCheck]:
@@ -88,7 +103,7 @@ def _side_warnings(fit: LawFit, side: SideCheck) -> list[str]:
         return []
     found, where = [], f"In the {side.name} direction"
     tested_ultimate, ultimate = side.ultimate_displacement
-    if abs(peak / tested_peak - 1) > _STRENGTH_TOLERANCE:
+    if side.misses_peak:
         found.append(
             f"{where} the law's peak, {peak / 1e3:.3g} kN, is {_apart(peak / tested_peak, 'above', 'below')} the "
             "test's. Try --model best, or --envelope-weight 10 to favour the first cycles over their repeats."
@@ -109,7 +124,7 @@ def _side_warnings(fit: LawFit, side: SideCheck) -> list[str]:
             f"{where} the test ended at {side.reach * 1e3:.3g} mm without losing a fifth of its strength. That the "
             f"law has lost it at {ultimate * 1e3:.3g} mm is assumed, not measured."
         )
-    elif not 1 / ULTIMATE_FACTOR < ultimate / tested_ultimate < ULTIMATE_FACTOR:
+    elif side.misses_ultimate:
         found.append(
             f"{where} the law has lost a fifth of its strength at {ultimate * 1e3:.3g} mm, and the test's first "
             f"cycles at {tested_ultimate * 1e3:.3g} mm. A collapse by wall failure moves with it."

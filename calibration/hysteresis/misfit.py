@@ -11,7 +11,7 @@ from calibration.cyclic.reversals import Indices
 from models.arrays import Array
 from models.hysteresis.law import Law
 
-ENERGY_WEIGHT = 0.17
+ENERGY_WEIGHT = 0.25
 """Of the error in cumulative energy, as a share of the total, against the force error as a share of the peak."""
 FIRST_LOADING_WEIGHT = 0.02
 """Further weight on the stretches that trace the envelope, spread evenly over the logarithm of the displacement.
@@ -64,6 +64,7 @@ class Misfit:
     checks: Indices
     """The steps after which the cumulative energy is compared."""
     check_weights: Array
+    envelope_weight: float = 1.0
 
     @classmethod
     def of(cls, history: History, samples: int, envelope_weight: float = 1.0) -> Self:
@@ -85,7 +86,8 @@ class Misfit:
         check_weights = np.full(_ENERGY_CHECKS, _ENERGY_CHECKS**-0.5)
         check_weights[-1] = 1  # The total counts as much as the way to it.
         check_weights *= ENERGY_WEIGHT if history.kind == "cyclic" else 0
-        return cls(history, d, f, np.sqrt(weights) / peak, np.diff(d) * counted / (2 * energy), checks, check_weights)
+        work_weights = np.diff(d) * counted / (2 * energy)
+        return cls(history, d, f, np.sqrt(weights) / peak, work_weights, checks, check_weights, envelope_weight)
 
     @classmethod
     def _of_table(cls, history: History) -> Self:

@@ -1,5 +1,8 @@
 """The families of the laws with a multilinear backbone on each side: Pivot, and the elastic law with a gap."""
 
+from collections.abc import Callable
+from typing import cast
+
 import numpy as np
 
 from calibration.hysteresis.outline import (
@@ -12,13 +15,16 @@ from calibration.hysteresis.outline import (
     zero_strength,
 )
 from calibration.hysteresis.parameters import Family, Parameter, Values
-from models.hysteresis.bilinearisation import Envelope
+from models.hysteresis.bilinearisation import ULTIMATE_FORCE_RATIO, Envelope, ultimate_point
 from models.hysteresis.elastic import MultilinearElastic
+from models.hysteresis.law import Law
 from models.hysteresis.pivot import Pivot, unloading_slope
 from models.hysteresis.polyline import Points
 
 _APART = 1.02
 """The least ratio of the displacements of neighbouring backbone points."""
+_LEAST_PEAK, _LEAST_ULTIMATE = 0.85, 0.8
+"""Shares of the test's peak force and ultimate displacement, below which a Pivot backbone is drawn back up."""
 
 
 def _corners(envelope: Envelope, first: float, count: int) -> list[float]:
@@ -147,7 +153,28 @@ def pivot(outline: Outline) -> Family:
                 values[f"{prefix}d{number}_mm"] = corner
                 values[f"{prefix}f{number}_kN"] = float(np.interp(corner, x[kept], y[kept]))
 
-    return Family(tuple(parameters), build, along_envelope, relocate if count > 2 else None)
+    shortfalls = _shortfalls(outline) if outline.cyclic else None
+    return Family(tuple(parameters), build, along_envelope, relocate if count > 2 else None, shortfalls)
+
+
+def _shortfalls(outline: Outline) -> Callable[[Law], list[float]]:
+    """Pivot loses no strength in repeats, so they pull its backbone down, and its ultimate displacement in."""
+    tested = [
+        (sign, envelope.peak_force, ultimate_point(envelope))
+        for sign, envelope in zip((1, -1), outline.envelopes, strict=False)
+    ]
+
+    def of(law: Law) -> list[float]:
+        found = []
+        for sign, peak, ultimate in tested:
+            x, y = zip(*cast(Pivot, law).points(sign), strict=True)
+            top, at = max(y), _LEAST_ULTIMATE * ultimate.displacement
+            softened = ultimate.reached and at > x[y.index(top)]
+            missing = ULTIMATE_FORCE_RATIO * top - float(np.interp(at, x, y)) if softened else 0.0
+            found += [max(_LEAST_PEAK - top / peak, 0.0), max(missing / peak, 0.0)]
+        return found
+
+    return of
 
 
 def elastic(outline: Outline) -> Family:

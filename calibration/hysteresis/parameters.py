@@ -54,6 +54,8 @@ class Family:
     """Changes a random start, in place, so that values that belong together agree."""
     relocate: Change | None = None
     """Makes a jump that no descent would, such as a corner of the backbone passing its neighbours."""
+    shortfalls: Callable[[Law], list[float]] | None = None
+    """By how much a law stays below what the test's first cycles carried, as shares of their peak."""
 
     @cached_property
     def free(self) -> tuple[Parameter, ...]:

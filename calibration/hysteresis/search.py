@@ -19,22 +19,25 @@ _RELOCATION_ROUNDS, _RELOCATIONS, _RELOCATION_STEPS = 2, 3, 4
 _FIRST_DAMPING, _TRIALS, _LEAST_GAIN = 3e-3, 6, 1e-3
 _PULL_BACK = 0.01
 """The weight of the distance from a sound law. It only has to keep the search off the plateau beyond."""
+_SHORTFALL_WEIGHT = 0.2
+"""Against the RMS force error. More would cost the loops more than it gains the backbone."""
 _POLISH_STEPS = 6
 _INSIDE = 0.003
 """A descent that starts on a bound stays there and reports success."""
 
 
 def residuals_at(point: Array, family: Family, misfit: Misfit) -> Array:
-    """Those of the misfit, and one that grows with how far the values had to be moved to make a law."""
+    """Those of the misfit, one for how far the values had to be moved to make a law, and the law's shortfalls."""
     asked = family.values_at(point)
     values = dict(asked)
-    errors = misfit.errors(family.build(values))
-    moved = 0.0
+    law, moved = family.build(values), 0.0
     for name, value in values.items():
         if value != asked[name]:
             weight = 1.0 if name in family.fixed else _PULL_BACK
             moved += weight * abs(value - asked[name]) / (abs(value) + abs(asked[name]))
-    return misfit.residuals(errors, moved)
+    shortfalls = family.shortfalls(law) if family.shortfalls else []
+    pull = _SHORTFALL_WEIGHT * misfit.envelope_weight**0.5
+    return misfit.residuals(misfit.errors(law), moved, *(pull * each for each in shortfalls))
 
 
 def search(family: Family, coarse: Misfit, fine: Misfit) -> Array:

@@ -3,6 +3,7 @@
 import csv
 import json
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -120,3 +121,12 @@ def test_the_exported_command_gives_the_fitted_loops_in_opensees(opensees, tmp_p
     assert forces == pytest.approx(result.law.forces(path / 1e3) / 1e3, abs=0.01 * max(forces))
     assert export_model(tmp_path / "m.json").text.splitlines()[1].startswith("uniaxialMaterial ")
     assert json.loads((tmp_path / "m.json").read_text(encoding="utf-8"))["inputs"][0]["name"] == WALL.name
+
+
+def test_a_weak_backbone_is_told_in_the_headline_and_by_the_saved_model():
+    result = fit_model(NAIL, model="mirra")
+    weak = adjust_fit(result, {"peak_force_kN": 0.7 * result.sides[0].peak_force[0] / 1e3})
+    assert "of the test's peak force" not in " ".join(result.model.cautions())
+    assert "% of the test's peak force" in " ".join(weak.model.cautions())
+    report = fit_report(replace(weak, fit=replace(weak.fit, force_rmse_ratio=0.05)))
+    assert ("% of the test's peak force" in report.headline, report.tone) == (True, "caution")

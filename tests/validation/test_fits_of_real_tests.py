@@ -25,12 +25,13 @@ def test_pivot_is_no_worse_than_an_independent_fit(shared, agrees, file):
     result = fit_model(shared / "data/cyclic" / file, **options)
     source = f"the test; an independent fit reaches {limit}"
     agrees(f"Pivot, {specimen}: force error", ours=result.fit.force_rmse_ratio, reference=0, source=source, abs=limit)
-    tolerance = 0.11 if "bare" in file else 0.05  # The independent fit misses the bare frame's by 11 %.
     tested, modelled = result.curve.history.work[-1] / 1e3, result.fit.work[-1] / 1e3
-    agrees(f"Pivot, {specimen}: energy (kJ)", ours=modelled, reference=tested, source="the test", rel=tolerance)
+    agrees(f"Pivot, {specimen}: energy (kJ)", ours=modelled, reference=tested, source="the test", rel=0.05)
     for side in result.sides:
         assert side.stiffness[1] == pytest.approx(side.stiffness[0], rel=0.3)
-        assert side.peak_force[1] == pytest.approx(side.peak_force[0], rel=0.3)
+        assert side.peak_force[1] == pytest.approx(side.peak_force[0], rel=0.2)
+        tested_ultimate, ultimate = side.ultimate_displacement
+        assert tested_ultimate is None or ultimate == pytest.approx(tested_ultimate, rel=0.4)
         assert result.law.backbone(2.01 * side.sign * side.reach)[0] == 0
 
 

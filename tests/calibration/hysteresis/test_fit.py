@@ -188,6 +188,6 @@ def test_the_unloading_of_a_monotonic_test_does_not_bend_the_backbone():
 
 
 def test_too_few_points_are_refused():
-    d = np.array([0, 0.005, -0.005, 0.035, -0.035, 0.08, -0.08, 0])
-    with pytest.raises(TimberlabError, match="8 points cannot determine"):
+    d = sampled([0, 0.08, -0.08, 0], 0.02)
+    with pytest.raises(TimberlabError, match="17 points cannot determine"):
         fit_law(History.of(d, PIVOT.backbone(d)))
