@@ -1,5 +1,7 @@
 """The script that Streamlit runs for each browser."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from apps.dashboard.gate import admitted, ask_for_code
@@ -8,7 +10,9 @@ from apps.dashboard.text import STYLE
 
 
 def main() -> None:
-    st.set_page_config(page_title="timberlab", layout="wide", initial_sidebar_state=240)
+    # Without an icon of our own the tab takes each page's, which Streamlit fetches from a font service.
+    icon = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
+    st.set_page_config(page_title="timberlab", page_icon=icon, layout="wide", initial_sidebar_state=240)
     st.html(STYLE)
     pages = {"": [st.Page("views/home.py", title="Start", icon=":material/home:", default=True)]}
     for section, entries in MENU.items():

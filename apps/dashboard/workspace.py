@@ -1,6 +1,7 @@
 """Each browser's own corner of the working folder."""
 
 import hashlib
+import os
 import re
 import secrets
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,7 @@ from acquisition.files.access import confined_to, new_file
 from apps.dashboard.settings import working_folder
 
 _NAME_BYTES = 150
+_FORBIDDEN = r'[\x00-\x1f/\\<>:"|?*]' if os.name == "nt" else r"[\x00-\x1f/\\]"
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
@@ -37,8 +39,8 @@ def confined(*, recording: bool = False) -> Iterator[None]:
 
 
 def file_name(name: str) -> str:
-    """A name that stays in its folder and that Windows accepts too."""
-    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(" .") or "file"
+    """A name that stays in its folder and that this system accepts."""
+    name = re.sub(_FORBIDDEN, "_", name).strip(" .") or "file"
     name = name.encode(errors="replace")[-_NAME_BYTES:].decode(errors="ignore")
     return "_" + name if _WINDOWS_DEVICES.match(name) else name
 

@@ -41,7 +41,8 @@ def init(
         str,
         typer.Argument(
             metavar="KIND",
-            help="bench, simulated-bench, building, clt, masonry, design, wall, diaphragm, floor, floor-study; or samples.",
+            help="bench, simulated-bench, building, clt, masonry, design, wall, diaphragm, floor, floor-study; "
+            "or samples, for all of them.",
         ),
     ],
     path: Annotated[Path | None, typer.Argument(metavar="[PATH]", help="By default KIND.toml, or samples.")] = None,

@@ -24,6 +24,7 @@ from apps.reports.floor_simulate import floor_simulate_report
 
 _DECKS = {"joists": "Joists with boards", "panel": "A panel of known stiffness (CLT, for one)"}
 _LOADS = {
+    None: "The one that suits the floor's frequency",
     "stochastic": "Stochastic footfalls",
     "polynomial": "Polynomial footfalls",
     "fourier": "Fourier series",

@@ -11,10 +11,16 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.needs import COMMAND, unavailable
 
-PATIENCE_MS = 240_000
+PATIENCE_MS = 150_000
 """A first fit or IDA compiles its kernels, on a machine that runs other tests meanwhile."""
 
-_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 
 
 def free_port():

@@ -58,7 +58,7 @@ def test_from_an_uploaded_test_to_a_downloaded_q(visit):
     press(page, "Fit")
     expect(page.locator(".tl-headline")).to_contain_text("Pivot")
     assert json.loads(download(page, "Model"))["specimen"]["length_m"] == 2.95
-    assert b"MultiLinear" in download(page, "SAP2000 link").replace(b" ", b"").replace(b"Multilinear", b"MultiLinear")
+    assert b"Alpha1" in download(page, "SAP2000 link")
 
     press(page, "Use this wall in a building")
     press(page, "Use the sample")
@@ -114,7 +114,7 @@ def test_a_recording_survives_a_reload_and_a_closed_tab(visit, server, timberlab
 
 
 def test_markup_stays_text_and_another_browser_sees_no_upload(visit):
-    column, stem = "<img src=x onerror=alert(1)>", "**W1** [a](b) `c`"
+    column, stem = "<img src=x onerror=alert(1)>", "_W1_ [a](b) `c` &amp;"
     table = (
         sample_path("cyclic/simulated-wall.csv").read_text(encoding="utf-8").replace("top disp", f"{column} top disp")
     )
