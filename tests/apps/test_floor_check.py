@@ -7,6 +7,7 @@ import pytest
 from apps.jobs.floor_check import check_floor
 from apps.reports.floor_check import floor_check_report
 from models.arrays import GRAVITY
+from models.errors import TimberlabError
 from sample_data.simulate.phone import Floor, Phone, write_phyphox
 from tests.site import PROTOCOL, SAMPLES, STILL, decay, oscillator, walked, write
 
@@ -209,40 +210,45 @@ def test_what_is_not_walking_on_a_floor_gets_no_verdict(tmp_path, source):
     assert check_floor(write(tmp_path / "other.csv", times, values)).verdict.result == "inconclusive"
 
 
-def test_of_the_real_files_only_the_slab_gets_a_verdict(timberlab, shared):
+def test_of_the_real_files_only_the_slab_gets_a_verdict(shared):
     refused = {
         "matlabmobile_timetable.mat",
         "phyphox_resaved_rounded_time.csv",
         "phyphox_comma_with_g_paused.meta-time.csv",
     }
     for file in sorted((shared / "data/phone").iterdir()):
-        run = timberlab("floor", "check", file, "--json")
         if file.name in refused:
-            assert file.name in run.error
+            with pytest.raises(TimberlabError, match=file.name):
+                check_floor(file)
             continue
-        verdict = run.json["verdict"]
-        assert not verdict["confident"], file.name
-        assert (verdict["result"] == "pass") is file.name.startswith("invh"), file.name
+        check = check_floor(file)
+        assert not check.verdict.confident, file.name
+        assert (check.verdict.result == "pass") is file.name.startswith("invh"), file.name
         if "paused" in file.name:
-            assert max(gap["duration_s"] for gap in run.json["files"][0]["gaps"]) == pytest.approx(43.3, abs=0.1)
+            gaps = floor_check_report(check).data["files"][0]["gaps"]
+            assert max(gap["duration_s"] for gap in gaps) == pytest.approx(43.3, abs=0.1)
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--use", "barn"], "dwelling"),
-        (["--weighting", "Wx"], "Wk"),
-        (["--crossings", "0"], "--crossings"),
-        (["--unit", "furlong"], "furlong"),
-        (["--profile", "missing.json"], "does not exist"),
-        (["--profile", SAMPLES / "laboratory-pairs.csv"], "not a phone profile"),
-        (["--correction", "gain"], "no gain"),
-        (["--correction", "magic"], "gain or ratios"),
-        ([PROTOCOL[2]], "same recording"),
+        ({"use": "barn"}, "dwelling"),
+        ({"weighting": "Wx"}, "Wk"),
+        ({"crossings": 0}, "--crossings"),
+        ({"unit": "furlong"}, "furlong"),
+        ({"profile": "missing.json"}, "does not exist"),
+        ({"profile": SAMPLES / "laboratory-pairs.csv"}, "not a phone profile"),
+        ({"correction": "gain"}, "no gain"),
+        ({"correction": "magic"}, "gain or ratios"),
     ],
 )
-def test_refusals(timberlab, options, message):
-    assert message in timberlab("floor", "check", PROTOCOL[2], *options).error
+def test_refusals(options, message):
+    with pytest.raises(TimberlabError, match=message):
+        check_floor(PROTOCOL[2], **options)
+
+
+def test_a_file_given_twice(timberlab):
+    assert "same recording" in timberlab("floor", "check", PROTOCOL[2], PROTOCOL[2]).error
 
 
 @pytest.mark.parametrize("count", [3, 17, 70, 300])

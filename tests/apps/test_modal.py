@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from apps.jobs.modal import identify_modes
+from models.errors import TimberlabError
 from tests.site import PROTOCOL, SAMPLES, decay, oscillator, write
 
 MODES = ((7.0, 0.02, (0.7, 1.0, 0.7)), (12.0, 0.03, (1.0, 0.0, -0.9)))
@@ -89,12 +90,12 @@ def test_noise_has_no_modes(tmp_path, seed):
 
 @pytest.mark.parametrize("shaker", ["measured", "constant", "rotating"])
 def test_stepped_sine(tmp_path, shaker):
-    hz = np.repeat(np.arange(5.5, 14, 0.125), 5 * 200)
+    hz = np.repeat(np.arange(5.5, 14, 0.125), 5 * 100)
     size = {"measured": 1 + 0.5 * np.sin(hz), "constant": 1, "rotating": (hz / 10) ** 2}[shaker]
-    force = 0.02 * size * np.sin(2 * np.pi * np.cumsum(hz) / 200)
-    values = structure([force, force], 200, np.random.default_rng(0), 0.001)
+    force = 0.02 * size * np.sin(2 * np.pi * np.cumsum(hz) / 100)
+    values = structure([force, force], 100, np.random.default_rng(0), 0.001)
     columns, names = ([*values, 5000 * force], [*NAMES, "Force (N)"]) if shaker == "measured" else (values, NAMES)
-    file = write(tmp_path / "steps.csv", np.arange(len(hz)) / 200, *columns, names=names)
+    file = write(tmp_path / "steps.csv", np.arange(len(hz)) / 100, *columns, names=names)
     result = identify_modes(file, shaker=shaker.replace("measured", "constant"))
     assert (result.identified.method, result.identified.count) == ("stepped-sine", pytest.approx(68, rel=0.15))
     assert_modes(result, frequency=0.005, damping=0.08, shape=0.08)
@@ -127,16 +128,20 @@ def test_the_rotor_of_a_real_wind_turbine_is_not_taken_for_modes(shared):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--method", "guess"], "ambient"),
-        (["--method", "stepped-sine"], "steady steps"),
-        (["--shaker", "big"], "rotating"),
-        (["--min-frequency", "nan"], "band"),
-        (["--max-frequency", "-1"], "band"),
-        (["--positions-m", "1,2"], "5 numbers"),
-        (["--channels", "9"], "--channels"),
-        (["--force", "load"], "load"),
-        ([PROTOCOL[2]], "sensors are not those"),
+        ({"method": "guess"}, "ambient"),
+        ({"method": "stepped-sine"}, "steady steps"),
+        ({"shaker": "big"}, "rotating"),
+        ({"min_frequency_hz": np.nan}, "band"),
+        ({"max_frequency_hz": -1}, "band"),
+        ({"positions_m": [1, 2]}, "5 numbers"),
+        ({"channels": [9]}, "--channels"),
+        ({"force": "load"}, "load"),
     ],
 )
-def test_refusals(timberlab, options, message):
-    assert message in timberlab("modal", SAMPLES / "simulated-five-sensors.csv", *options).error
+def test_refusals(options, message):
+    with pytest.raises(TimberlabError, match=message):
+        identify_modes(SAMPLES / "simulated-five-sensors.csv", **options)
+
+
+def test_files_of_other_sensors_are_not_pooled(timberlab):
+    assert "sensors are not those" in timberlab("modal", SAMPLES / "simulated-five-sensors.csv", PROTOCOL[2]).error

@@ -23,10 +23,11 @@ def test_concrete_slab(agrees, shared):
 def test_ten_protocols(agrees, tmp_path):
     """Each seed has its own floor (5 to 30 Hz, 1 to 6 %) and phone (100 to 400 Hz, with noise and jitter)."""
     walks, drops, frequencies, dampings = [], [], [], []
-    for seed, frequency_hz in enumerate(np.geomspace(5, 30, 10)):
+    rates_hz = (100, 200, 100, 100, 400, 100, 200, 100, 200, 250)
+    for seed, (frequency_hz, rate_hz) in enumerate(zip(np.geomspace(5, 30, 10), rates_hz, strict=True)):
         rng = np.random.default_rng(seed)
         floor = Floor(frequency_hz, rng.uniform(0.01, 0.06), rng.uniform(300, 900), span_m=rng.uniform(3.7, 5))
-        phone = Phone(rng.choice([100, 200, 250, 400]) * 0.994, 0.008, 0.001, corner_hz=45)
+        phone = Phone(rate_hz * 0.994, 0.008, 0.001, corner_hz=45)
         check = check_floor(simulated.write_protocol(tmp_path, floor, phone, seed))
         walks.append((len(check.of_kind("walk")), 40))
         drops.append((len(check.of_kind("heel_drop")), 12))
