@@ -11,14 +11,32 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 if TYPE_CHECKING:
     from apps.reports.document import Report
     from models.parallel import Progress
 
 
-def _group(description: str) -> typer.Typer:
+_LISTED_FIRST = (
+    *("demo", "dashboard", "init", "record", "replay", "devices", "calibrate", "recalibrate", "inspect", "export"),
+    *("protocol", "cyclic", "monotonic", "fit", "wall", "spectrum", "design", "building", "pushover", "shake", "ida"),
+    *("floor", "modal"),
+)
+
+
+class _Listing(TyperGroup):
+    """Lists commands in the order of the work, each with its whole first sentence."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        for command in self.commands.values():
+            command.short_help = (command.help or "").partition("\n")[0]
+        return [name for name in dict.fromkeys([*_LISTED_FIRST, *self.commands]) if name in self.commands]
+
+
+def group(description: str) -> typer.Typer:
     return typer.Typer(
+        cls=_Listing,
         help=description,
         no_args_is_help=True,
         add_completion=False,
@@ -27,9 +45,9 @@ def _group(description: str) -> typer.Typer:
     )
 
 
-app = _group("Acquire, calibrate and assess: the tools of a timber-engineering laboratory.")
-calibrate = _group("Calibrate a phone or a sensor against a reference.")
-floor = _group("Check, design or simulate a floor's vibration comfort.")
+app = group("Acquire, calibrate and assess: the tools of a timber-engineering laboratory.")
+calibrate = group("Calibrate a phone or a sensor against a reference.")
+floor = group("Check, design or simulate a floor's vibration comfort.")
 app.add_typer(calibrate, name="calibrate")
 app.add_typer(floor, name="floor")
 

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from apps.reports.document import Figure, Series, Surface
-from apps.reports.drawing import INK, LINE_WIDTHS, colour, points
+from apps.reports.drawing import INK, LINE_WIDTHS, colour, is_counted, points
 from models.arrays import Array
 
 _GREY = "#6b7278"
@@ -48,6 +48,7 @@ def chart_options(figure: Figure, height: int) -> dict[str, Any]:
         _add_numbered_axis(options, curves)
     elif curves:
         _fit_axis(options["xAxis"][0], np.concatenate([x for x, _ in curves]), from_zero=False)
+        options["xAxis"][0]["minInterval"] = int(all(map(is_counted, figure.series)))
     if curves:
         _fit_axis(options["yAxis"][0], np.concatenate([y for _, y in curves]), from_zero=True)
     if figure.labels:

@@ -21,6 +21,11 @@ def colour(series: Series, place: int) -> str:
     return PALETTE[(place if series.colour is None else series.colour) % len(PALETTE)]
 
 
+def is_counted(series: Series) -> bool:
+    """Whether x counts things, such as cycles, so that a tick at 2.5 would mean nothing."""
+    return np.asarray(series.x).dtype.kind in "iu"
+
+
 def points(series: Series) -> tuple[NDArray[Any], Array, Array]:
     """x, y, and the upper edge of a band (y again for other styles)."""
     x, y = np.atleast_1d(series.x), np.atleast_1d(np.asarray(series.y, dtype=np.float64))

@@ -8,10 +8,10 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from apps.reports.document import Figure, Series
-from apps.reports.drawing import INK, LINE_WIDTHS, colour, points
+from apps.reports.drawing import INK, LINE_WIDTHS, colour, is_counted, points
 
 _STYLE = {
     "font.size": 9,
@@ -73,6 +73,8 @@ def _fill(canvas: Canvas, figure: Figure) -> None:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 2000 * low else (1,)))
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             axis.set_minor_formatter(NullFormatter())
+    if not figure.log_x and figure.series and all(is_counted(series) for series in figure.series):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if figure.equal_axes:
         axes.set_aspect("equal")
     if names := axes.get_legend_handles_labels()[1]:

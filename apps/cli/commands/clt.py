@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.tree import ForceOverwrite, Workers, app, progress_bar, reporting
+from apps.cli.tree import ForceOverwrite, Workers, app, group, progress_bar, reporting
 
 if TYPE_CHECKING:
     from apps.reports.document import Report
 
-clt = typer.Typer(help="CLT walls: their period as they rock, and their equivalent modulus.", no_args_is_help=True)
+clt = group("CLT walls: their period as they rock, and their equivalent modulus.")
 app.add_typer(clt, name="clt")
 
 CltPath = Annotated[Path, typer.Argument(metavar="BUILDING.toml", help='A building file with system = "clt".')]

@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 from apps.cli.curve_options import COLUMN, reading_a_curve
-from apps.cli.tree import ForceOverwrite, app, reporting
+from apps.cli.tree import ForceOverwrite, app, group, reporting
 
 if TYPE_CHECKING:
     from apps.reports.document import Report
 
-monotonic = typer.Typer(
-    help="Evaluate a joint (EN 26891), a beam (EN 408) or a floor's shear stiffness.", no_args_is_help=True
-)
+monotonic = group("Evaluate a joint (EN 26891), a beam (EN 408) or a floor's shear stiffness.")
 app.add_typer(monotonic, name="monotonic")
 
 Files = Annotated[
