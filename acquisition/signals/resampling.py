@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import make_interp_spline
 
 from acquisition.recording import Gap
+from acquisition.signals.spline import spline_at
 from models.arrays import Array
 from models.errors import TimberlabError
 
@@ -66,7 +66,7 @@ class Stretch:
 
     def at(self, times: Array) -> Array:
         """The channels at other times inside the stretch. Filter first if those are sparser."""
-        return make_interp_spline(self.times(), self.values, k=min(5, len(self.present) - 1), axis=1)(times)
+        return spline_at(self.times(), self.values, min(5, (len(self.present) - 2) | 1), times)
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
@@ -149,7 +149,7 @@ def _spline(times: Array, values: Array, step: float, grid: Array) -> Array:
     if np.mean(steps < 0.25) > 0.02:  # Samples stamped in batches as they arrived: nothing finer can be trusted.
         return np.array([np.interp(grid, times, row) for row in values])
     degree = 5 if steps.min() > 0.4 and steps.max() < 2.5 else 3
-    return make_interp_spline(times, values, k=degree, axis=1)(grid)
+    return spline_at(times, values, degree, grid)
 
 
 def at_common_rate(pieces: Sequence[Stretch]) -> list[Stretch]:

@@ -6,12 +6,11 @@ The residues enter linearly and are projected out, so only each frequency and it
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import leastsq
 
 from models.arrays import Array
 
@@ -113,24 +112,39 @@ def _fitted(spectra: Spectra, band: NDArray[np.intp], free: list[complex], held:
     left, sizes, _ = np.linalg.svd(spectra.values[band].reshape(len(band), -1), full_matrices=False)
     values = left[:, :6] * sizes[:6] / max(sizes[0], 1e-300)
 
-    # The unknowns start at 1, since the search scales its first step and its tolerance by their size.
     def moved(steps: Array) -> list[complex]:
         return [
             complex(pole.real * math.exp(widen), pole.imag - pole.real * shift)
-            for pole, (shift, widen) in zip(free, np.clip(steps - 1, -20, 20).reshape(-1, 2), strict=True)
+            for pole, (shift, widen) in zip(free, np.clip(steps, -20, 20).reshape(-1, 2), strict=True)
         ]
 
     def residual(steps: Array) -> Array:
         return _solve(frequency, values, [*moved(steps), *held])[1].ravel().view(np.float64)
 
-    ones = np.ones(2 * len(free))
-    # With its full output, a search that runs out of steps gives its best pole without a warning.
-    search = leastsq(residual, ones, diag=ones, xtol=1e-4, ftol=1e-6, maxfev=40 * (len(ones) + 1), full_output=True)
-    found = moved(search[0])
+    found = moved(_descended(residual, 2 * len(free)))
     # A pole that has left its band describes something else. It is marked with a damping that nothing has.
     return [
         pole if frequency[0] < pole.imag < frequency[-1] else complex(-frequency[-1], frequency[-1]) for pole in found
     ]
+
+
+def _descended(residual: Callable[[Array], Array], unknowns: int) -> Array:
+    """Levenberg's search from zero, for unknowns of order 1. Importing SciPy's takes longer than all the fits."""
+    unit, place, caution = np.eye(unknowns), np.zeros(unknowns), 1e-3
+    misfit = residual(place)
+    for _ in range(40):
+        slopes = np.array([residual(place + 1e-6 * nudge) - misfit for nudge in unit]) / 1e-6
+        curvature = slopes @ slopes.T
+        while True:
+            step = np.linalg.solve(curvature + (caution * curvature.trace() + 1e-300) * unit, -slopes @ misfit)
+            if not (size := np.abs(step).max()) > 1e-4:
+                return place
+            step /= max(1.0, size)  # No further than the peak's own width, or it may leap to another.
+            if (trial := residual(place + step)) @ trial < misfit @ misfit:
+                break
+            caution = max(10 * caution, 1e-2)
+        place, misfit, caution = place + step, trial, caution / 10
+    return place
 
 
 def _with_hidden_neighbour(spectra: Spectra, poles: list[complex], index: int) -> list[complex]:

@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 from scipy import fft
-from scipy.optimize import least_squares
 
 from acquisition.signals.resampling import Stretch
 from calibration.modal.identified import Identified, clear_peaks
@@ -113,6 +112,8 @@ def identify_without_force(steps: Steps, shaker: Shaker) -> Identified:
 
 def _resonance_curve(steps: Steps, size: Array, peak: int) -> Mode | None:
     """One mode fitted to the steps on its own slopes. A constant stands for the other modes."""
+    from scipy.optimize import least_squares  # Slow to import, and the floor check needs only this module's tones.
+
     first = last = peak
     while first > 0 and 0.25 * size[peak] < size[first] > 0.97 * size[first - 1]:
         first -= 1

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -257,3 +259,10 @@ def test_short_recordings_give_a_result_or_a_cause(timberlab, tmp_path, count):
     for command in (["floor", "check"], ["modal"]):
         run = timberlab(*command, file, "--json")
         assert "samples" in run.error if run.code else json.loads(run.out)["frequency_hz"] is None
+
+
+def test_the_check_runs_without_the_libraries_that_are_slow_to_import():
+    script = f"import sys, apps; apps.check_floor({str(PROTOCOL[2])!r}); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, encoding="utf-8").stdout
+    dear = {"scipy.signal", "scipy.stats", "scipy.optimize", "scipy.interpolate", "lmfit", "numba"}
+    assert "scipy.fft" in loaded.split() and not dear & set(loaded.split())
