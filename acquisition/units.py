@@ -48,13 +48,13 @@ _SPELLINGS = {
     "m": "meter meters metre metres metri metros",
     "mm": "millimeter millimeters millimetre millimetres millimetri milimetros",
     "um": "micron microns",
-    "in": "inch inches in.",
+    "in": "inch inches",
     "N": "newton newtons",
     "kN": "kilonewton kilonewtons",
     "kgf": "kp kg-f",
     "lbf": "lb-f",
     "kip": "kips",
-    "m/s2": "m/s/s m/sec2 ms2 ms-2 m.s-2 mps2 m_s2 m_s_2 m/ss m_per_s2",
+    "m/s2": "m/s/s m/sec2 m/seg2 ms2 ms-2 m.s-2 mps2 m_s2 m_s_2 m/ss m_per_s2",
     "cm/s2": "cm/s/s cm/sec2 cm/sec/sec cm_s2",
     "mm/s2": "mm/s/s mm/sec2 mm_s2",
     "g": "g's gn",
@@ -83,8 +83,9 @@ _ANY_CASE = {symbol.lower(): unit for symbol, unit in _UNITS.items() if symbol.l
 
 def find_unit(text: str) -> Unit | None:
     """The unit that this text names, or None."""
-    plain = re.sub(r"[\s^*·⋅{}]", "", unicodedata.normalize("NFKC", text.replace("º", "°")))
+    plain = re.sub(r"[\s^*·⋅{}\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.replace("º", "°")))
     plain = plain.replace("μ", "u").replace("Μ", "u").replace("°", "deg").replace("−", "-").replace("∕", "/")
+    plain = plain.removesuffix(".") if len(plain) > 2 else plain  # "N." heads a column of row numbers.
     if plain == "nm":  # Not the newton metre in lower case.
         return Unit("m", 1e-9)
     return _UNITS.get(plain) or _ANY_CASE.get(plain.lower())

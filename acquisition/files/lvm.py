@@ -88,11 +88,9 @@ def _segments(text: bytes, delimiter: str, mark: str, warnings: list[str]) -> li
             raise TimberlabError(
                 f"'{shorten(cell)}' is not a number", "Correct or remove the line", place=f"line {place}"
             )
-        if sum(map(len, body.lines)):
-            columns = {index: np.concatenate(parts) for index, parts in body.numbers.items()}
-            segments.append(
-                _Segment(_fields(text[position : heading.start()], delimiter), names, columns, body.texts[count])
-            )
+        if body.rows:
+            fields = _fields(text[position : heading.start()], delimiter)
+            segments.append(_Segment(fields, names, body.numbers(), body.texts[count]))
         line += text.count(b"\n", start, max(start, stop))
         position = max(start, stop)
     if not segments:

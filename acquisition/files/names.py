@@ -23,10 +23,10 @@ SI_UNITS: dict[Quantity, tuple[str, ...]] = {
 _WORDS: dict[Quantity, tuple[str, str]] = {
     "time": (
         r"time|timestamps?|datetime|elapsed|tempo|tempi|\w*zeit|zeitstempel|temps|tiempo|horodatage",
-        r"^t$|^ts$|^secs?$|seconds|secondi|sekunden|secondes|segundos|millis|date|datum|ora|orario|heure|hora|fecha",
+        r"^t$|^ts$|^secs?$|duree|durata|dauer|seconds|secondi|sekunden|secondes|segundos|millis|date|datum|ora|orario|heure|hora|fecha",
     ),
     "acceleration": (
-        r"acc|[a-z]*accel\w*|acc[xyz]|acel\w*|\w*beschleunigung\w*|g ?force|g ?f[xyz]",
+        r"acc|[a-z]*accel\w*|acc[xyz]|acel\w*|\w*beschleunigung\w*|beschl|g ?force|g ?f[xyz]",
         r"^a ?[xyz]?$|^vertical$",
     ),
     "force": (
@@ -44,7 +44,7 @@ _PATTERNS = {quantity: [re.compile(rf"\b(?:{words})\b") for words in pair] for q
 # "Load step" counts and "displacement command" is not measured.
 _ABOUT = re.compile(r"\b(steps?|cycles?|counts?|rate|speed|case|command|cmd|target|setpoint|soll\w*|error|zone)\b")
 _BRACKETED = re.compile(r"(.*?)[\s_/,]*(?:\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>)")
-_BEFORE_UNIT = re.compile(r"\s+(?:in|en)\s+|_in_|[\s_/,.:-]+", re.IGNORECASE)
+_BEFORE_UNIT = re.compile(r"(?i:\s+(?:in|en)\s+|_(?:in|en)_)|[\s_/,.:-]+|(?<=[a-z]{3})(?=(?:[kK]N|M[ms]|MM|Sec)$)")
 _AXIS = re.compile(r"\b(?:a|acc|accel|acceleration|g ?f|w|b)?([xyz])\b")
 _LONGEST_NAME = 200
 
@@ -62,15 +62,25 @@ def same_name(one: str, other: str) -> bool:
 def split_heading(heading: str) -> tuple[str, str]:
     """The name and the unit of ``Force (kN)``, ``Force [kN]``, ``Force / kN``, ``Force in kN`` or ``force_kN``."""
     heading = heading[:_LONGEST_NAME].translate(str.maketrans("（）［］", "()[]"))
+    name, unit = heading, ""
     if match := _BRACKETED.fullmatch(heading):
-        return match[1], next(part for part in match.groups()[1:] if part is not None).strip()
-    if (inner := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]](.+)", heading)) and _is_suffix(inner[1], inner[2]):
+        name, unit = match[1], bare_unit(next(part for part in match.groups()[1:] if part is not None))
+    inner = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]](.+)", heading)
+    if inner and not find_unit(unit) and _is_suffix(inner[1], inner[2]):
         return f"{inner[1]} {inner[3].strip()}", inner[2]
+    if match:
+        return name, unit
     for gap in _BEFORE_UNIT.finditer(heading):
         name, unit = heading[: gap.start()], heading[gap.end() :]
         if name and _is_suffix(name, unit):
             return name, unit
     return heading, ""
+
+
+def bare_unit(text: str) -> str:
+    """The kN of ``in kN``, ``/kN`` or ``F, kN``; any other text as it is. ``in lbf`` may be a moment."""
+    bare = re.sub(r"^(?:(?:in|en) (?![/.]|lb|kip)|[^\W\d]+, ?|/(?=[^\W\d]))", "", text.strip(), flags=re.IGNORECASE)
+    return bare if bare != "1" and find_unit(bare) else text.strip()
 
 
 def _is_suffix(name: str, text: str) -> bool:
@@ -119,4 +129,4 @@ def sensor_of(name: str) -> str:
 
 
 def _words(name: str) -> str:
-    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:_LONGEST_NAME]))
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^[xyzXYZ])(?=acc|ACC)", " ", name[:_LONGEST_NAME]))

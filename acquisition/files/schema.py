@@ -3,6 +3,7 @@
 import difflib
 import re
 import tomllib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +19,12 @@ Model = TypeVar("Model", bound=BaseModel)
 
 MAX_DOCUMENT_BYTES = 20_000_000
 _PROBLEMS_SHOWN = 4
+_TEXT_OR_COMMENT = r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*"""
+_PASTED = re.compile(
+    rf"(?P<kept>{_TEXT_OR_COMMENT})|[“„«][^“”„«»\n]*[”“»]|‘[^‘’\n]*’|[−–\xa0\u202f\u3000]|(?m:^```\w*$)"
+    r"|(?<==) *(?:True|False|TRUE|FALSE)\b"
+)
+_FLAT_LIST = re.compile(rf"{_TEXT_OR_COMMENT}|(?P<numbers>\[[-+\d,\s]*\])")
 
 
 class Strict(BaseModel):
@@ -40,6 +47,7 @@ def read_toml(path: PathLike) -> dict[str, Any]:
         number = re.search(r"at line (\d+)", str(error))
         line = " in " + repr(text.split("\n")[int(number[1]) - 1].strip()[:70]) if number else ""
         raise TimberlabError(f"This is not valid TOML: {error}{line}", remedy, file=path) from error
+    _refuse_decimal_commas(text, path)
     is_unicode = b"\0" in data or data.decode(errors="ignore").encode() == data
     if not is_unicode and looks_misdecoded(repr(document)):
         raise TimberlabError("The text is in a code page that is not recognised", "Save the file as UTF-8", file=path)
@@ -50,8 +58,36 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        # What pasting from a web page or a manual brings along: no-break spaces and the fence of a code block.
-        return tomllib.loads(re.sub(r"(?m)^```\w*$", "", re.sub("[\xa0\u202f\u3000]", " ", text)))
+        return tomllib.loads(_PASTED.sub(_as_typed, text))
+
+
+def _as_typed(match: re.Match[str]) -> str:
+    """What a word processor, a web page or Python puts in place of TOML's quotes, minus signs, spaces and truths."""
+    text = match[0]
+    if match["kept"]:
+        return text
+    if text[0] in "“„«‘":
+        return f'"{text[1:-1]}"' if "'" in text else f"'{text[1:-1]}'"
+    return "-" if text in "−–" else " " if text.isspace() or text[0] == "`" else text.lower()
+
+
+def _refuse_decimal_commas(text: str, path: PathLike) -> None:
+    """``[3,5, 4,5]`` is valid TOML, but for four numbers."""
+    for match in _FLAT_LIST.finditer(text):
+        items = re.split(r",\s+", (match["numbers"] or "").strip("[], \t\n"))
+        if len(items) > 1 and max(item.count(",") for item in items) == 1:
+            cause = f"In {' '.join(match[0].split())[:60]}, a comma may mark the decimals or part two numbers"
+            remedy = "Write decimals with a point, and a space after every comma of the list"
+            line = text.count("\n", 0, match.start()) + 1
+            raise TimberlabError(cause, remedy, file=path, place=f"line {line}")
+
+
+def keyword_of(document: Mapping[str, Any], key: str, words: Sequence[str], file: PathLike) -> str:
+    """The word, in any letter case, that decides which schema a file has. The first is the default."""
+    given = document.get(key, words[0])
+    if not isinstance(given, str) or given.strip().casefold() not in words:
+        raise TimberlabError(f"The {key} is {given!r:.60}", f"Give one of {', '.join(words)}", file=file)
+    return given.strip().casefold()
 
 
 def load_toml(path: PathLike, schema: type[Model]) -> Model:
@@ -92,7 +128,7 @@ def _refuse_truth_as_number(given: Any, taken: Any, key: str = "") -> None:
 
 def _respell_keywords(document: Any, problems: list[ErrorDetails]) -> Any:
     """The document with ``"Pivot"`` as ``"pivot"``, where a key takes one of a few words and the case alone is off."""
-    spellings: dict[tuple[str | int, str], str] = {}
+    spellings: dict[tuple[str | int, str], str | int] = {}
     for problem in problems:
         context = problem.get("ctx", {})
         if problem["type"] == "union_tag_invalid":
@@ -101,6 +137,8 @@ def _respell_keywords(document: Any, problems: list[ErrorDetails]) -> Any:
             keys, given, known = list(problem["loc"]), problem["input"], context["expected"]
         else:
             continue
+        if given in re.findall(r"(?<![\w'.])\d+(?![\w'.])", known):  # A number in quotes, which other keys take too.
+            spellings |= {(key, given): int(given) for key in keys}
         words = [word for word in re.findall("'([^']*)'", known) if word.casefold() == given.strip().casefold()]
         # mN is not MN.
         if len(words) == 1 and find_unit(given) == find_unit(words[0]):

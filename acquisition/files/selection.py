@@ -97,6 +97,7 @@ def _recognise(recording: Recording, quantity: Quantity, option: str, warnings: 
         return channel.unit in SI_UNITS[quantity], name_strength(channel.name, quantity)
 
     candidates = sorted(channels_of(recording, quantity), key=rank, reverse=True)
+    candidates = [channel for channel in candidates if not _is_side_note(recording, channel)] or candidates
     if not candidates:
         refuse_text_columns(recording, quantity)
         raise _choose(recording, f"No column is recognised as the {quantity}", option)
@@ -110,6 +111,11 @@ def _recognise(recording: Recording, quantity: Quantity, option: str, warnings: 
     if others := [other for other in others if other.unit == best.unit]:
         warnings.append(f"'{best.name}' was taken as the {quantity}, not '{others[0].name}'; {option} chooses.")
     return best
+
+
+def _is_side_note(recording: Recording, channel: Channel) -> bool:
+    """A figure or two, such as the peak force, that somebody worked out beside a long table."""
+    return isinstance(recording, TableRecording) and len(channel) > 30 and bool(np.isnan(channel.raw[3:]).all())
 
 
 def refuse_text_columns(recording: Recording, quantity: Quantity) -> None:

@@ -19,6 +19,7 @@ from acquisition.files.tables.clock import clock_seconds, is_date
 from acquisition.files.tables.header import read_header
 from acquisition.files.tables.layout import NoTable, find_layout
 from acquisition.files.tables.sheets import Sheet, open_sheets
+from acquisition.files.tables.summaries import unlabelled_summaries
 from acquisition.files.text import looks_misdecoded
 from models.arrays import Array
 from models.errors import TimberlabError
@@ -180,17 +181,17 @@ def parse_table(sheet: Sheet, file: Path, options: ReadOptions) -> Table:
         layout = find_layout(text, decimal_mark(options.get("decimal")), sheet.delimiter)
         header = read_header(layout)
         body = read_body(text, layout, len(header.names))
-        if not sum(map(len, body.lines)):
+        if not body.rows:
             raise NoTable("There are no rows of numbers")
     except TimberlabError as error:
         raise type(error)(error.cause, error.remedy, file=file, place=_place(sheet.name, error.place)) from None
-    lines = np.concatenate(body.lines)
+    warnings = header.warnings + layout.warnings + ([] if layout.clocks else _cut_summaries(body))
+    lines, numbers = body.lines[: body.rows], body.numbers()
     columns = []
     for index, (name, unit, heading) in enumerate(zip(header.names, header.units, header.headings, strict=True)):
-        column = _fill(Column(index + 1, name, unit, heading, None), body, lines, index in layout.clocks)
+        column = _fill(Column(index + 1, name, unit, heading, numbers.get(index)), body, lines, index in layout.clocks)
         if heading or not column.is_empty:
             columns.append(column)
-    warnings = header.warnings + layout.warnings
     if body.skipped:
         first, more = body.skipped[0], f", like {len(body.skipped) - 1} more" if len(body.skipped) > 1 else ""
         warnings.append(f"Line {first.line} ('{first.excerpt()}') is not a row of the table and was left out{more}.")
@@ -200,13 +201,24 @@ def parse_table(sheet: Sheet, file: Path, options: ReadOptions) -> Table:
     return Table(tuple(columns), lines, file, sheet.name, header.notes, tuple(warnings))
 
 
+def _cut_summaries(body: Body) -> list[str]:
+    lines = body.lines[: body.rows]
+    if count := unlabelled_summaries(list(body.numbers().values()), lines):
+        body.cut(body.rows - count)
+        return [f"From line {lines[-count]} on, the rows are totals, means or extremes, and were left out."]
+    for count in range(1, 4) if len(lines) > 20 and not body.skipped else ():
+        if lines[-count] > lines[-count - 1] + 1 and lines[-count - 1] - lines[0] == len(lines) - count - 1:
+            return [f"Line {lines[-count]} stands apart under the table and was read as data; remove it if it is not."]
+    return []
+
+
 def _fill(column: Column, body: Body, lines: NDArray[np.int64], clock: bool) -> Column:
     index = column.number - 1
-    if index in body.numbers:
-        values, garbled = np.concatenate(body.numbers.pop(index)), body.garbled[index]
-        if garbled and np.isnan(values).all() and not any(map(split_number, garbled.values())):
-            return replace(column, texts=[garbled.get(line, "") for line in lines.tolist()])
-        return replace(column, values=values, garbled=garbled)
+    if column.values is not None:
+        garbled = body.garbled[index]
+        if garbled and column.is_empty and not any(map(split_number, garbled.values())):
+            return replace(column, values=None, texts=[garbled.get(line, "") for line in lines.tolist()])
+        return replace(column, garbled=garbled)
     texts = stamps = body.texts[index]
     if not clock:
         return replace(column, texts=texts)

@@ -90,10 +90,15 @@ def _first_word(column: Column) -> str:
     return next((text for text in column.texts if text and not split_number(text)), column.texts[0])
 
 
+def sampled_steps(times: Array) -> Array:
+    """Every step of a short record, and enough of a long one to tell how they are distributed."""
+    stride = len(times) // 100_000 * 2 + 1  # Odd, for steps that alternate.
+    return times[1::stride] - times[:-1:stride]
+
+
 def find_gaps(times: Array, channels: tuple[str, ...] = ()) -> list[Gap]:
     """Steps far longer than the usual one, and than the jitter of a phone that delivers its samples in bursts."""
-    stride = len(times) // 100_000 * 2 + 1  # Odd, for steps that alternate.
-    some = times[1::stride] - times[:-1:stride]
+    some = sampled_steps(times)
     forward = some[some > 0]
     if len(forward) < 3:
         return []

@@ -83,6 +83,14 @@ def decode_head(head: bytes) -> str:
     return _decode_unaided(head).lstrip("\ufeff")
 
 
+def mend_twice_encoded(text: str) -> str:
+    """``m/s²`` for ``m/sÂ²``, which is what Excel saves after opening UTF-8 that has no byte-order mark."""
+    try:
+        return text.encode("cp1252").decode("utf-8") if re.search("[ÂÃÎâ]", text) else text
+    except UnicodeError:
+        return text
+
+
 def looks_misdecoded(text: str) -> bool:
     """Western words have an accent here and there; another script read as cp1252 has little else."""
     runs = re.findall(r"[^\x00-\x7f]{4,}", text)

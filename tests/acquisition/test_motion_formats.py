@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.integrate import cumulative_trapezoid
 
 from acquisition.files.formats import read_recording
 from acquisition.files.motions import databases
@@ -190,3 +191,25 @@ def test_any_damage_gives_a_record_or_our_error(tmp_path, name, edits):
     for at, length, scrap in edits:
         data = data[:at] + scrap + data[at + length :]
     reads_or_refuses(tmp_path, data)
+
+
+def test_one_column_with_decimal_commas(read):
+    text = "".join(f"{value:.6f}\n" for value in MOTION).replace(".", ",")
+    (channel,) = read(text, dt=STEP, unit="m/s2").channels
+    assert_is_the_motion(channel)
+
+
+@pytest.mark.parametrize(
+    ("first", "form"), [("{}\n", "{1:.6f}\n"), ("{}\n{}\n", "{1:.6f}\n"), ("{} {}\n", "{:.4f} {:.6f}\n")]
+)
+def test_a_count_on_the_first_line_is_no_sample(read, first, form):
+    motion = read(first.format(len(MOTION), STEP) + "".join(map(form.format, TIMES, MOTION)), dt=STEP, unit="m/s2")
+    assert_is_the_motion(motion.channels[0])
+    assert "counts the samples" in motion.warnings[0]
+
+
+def test_unnamed_velocity_and_displacement_are_no_components(read):
+    velocity = cumulative_trapezoid(MOTION, TIMES, initial=0)
+    columns = TIMES, MOTION, velocity, cumulative_trapezoid(velocity, TIMES, initial=0)
+    (channel,) = read("".join(map("{:.4f} {:.6f} {:.8f} {:.10f}\n".format, *columns)), unit="m/s2").channels
+    assert_is_the_motion(channel)

@@ -1,5 +1,7 @@
 """Records as plain numbers: columns with or without a time, or rows of several samples that are read across."""
 
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +25,7 @@ def read_columns(path: Path, dt: float | None, unit: str | None, options: ReadOp
     """``dt`` and ``unit`` serve where the file has no time column or no unit of its own."""
     if path.suffix.lower() not in _SPREADSHEETS and (values := _read_across(record_lines(path, options))) is not None:
         return record(path, _FORMAT, [component("", values, _given(dt), _calibration("", unit))], "")
-    table = read_table(path, **options)
+    table = _without_count(read_table(path, **options))
     columns = [column for column in table.columns if column.values is not None or _has_numbers(table, column)]
     named = [column for column in columns if quantity_of(column.name, column.unit) == "time"]
     counters = [column for column in columns[:1] if len(columns) > 1 and _rises(table.numbers(column))]
@@ -31,6 +33,9 @@ def read_columns(path: Path, dt: float | None, unit: str | None, options: ReadOp
     others = [column for column in columns if column not in named + counters]
     motions = [column for column in others if quantity_of(column.name, column.unit) == "acceleration"]
     motions = motions or [column for column in others if _may_be_acceleration(column)]
+    integrals = [later for one, later in pairwise(motions) if _is_integral(table.numbers(later), table.numbers(one))]
+    motions = [column for column in motions if column not in integrals]
+    notes = [f"'{column.name}' is the integral of the column before it, and was left out." for column in integrals]
     if not 1 <= len(motions) <= _MAX_COMPONENTS:
         cause = f"{len(motions)} columns could be the acceleration" if motions else "No column holds an acceleration"
         raise TimberlabError(cause, "Keep a time column and up to three components")
@@ -39,7 +44,28 @@ def read_columns(path: Path, dt: float | None, unit: str | None, options: ReadOp
     motions.sort(key=lambda column: axis_of(column.name) or "z")  # In a pair, the first component acts along X.
     step = steps[0] if steps else _given(dt)
     channels = [component(one.name, table.numbers(one), step, _calibration(one.unit, unit)) for one in motions]
-    return record(path, _FORMAT, channels, "", *table.warnings)
+    return record(path, _FORMAT, channels, "", *table.warnings, *notes)
+
+
+def _without_count(table: Table) -> Table:
+    """Without the number of samples that may stand first, alone or with the time step beside or below it."""
+    first = table.columns[0].values
+    rows = len(table) - first[0] if first is not None and first[0] > 20 else 0
+    if first is None or rows not in (1, 2) or np.abs(first[2:]).max() >= first[0]:
+        return table
+    skip = int(rows)
+    columns = [
+        replace(column, values=None if column.values is None else column.values[skip:], texts=column.texts[skip:])
+        for column in table.columns
+    ]
+    note = f"The {first[0]:.0f} at {table.place(0)} counts the samples, which begin at {table.place(skip)}."
+    return replace(table, columns=tuple(columns), lines=table.lines[skip:], warnings=(*table.warnings, note))
+
+
+def _is_integral(later: Array, earlier: Array) -> bool:
+    """As the velocity is of the acceleration, and the displacement of that, in a file that gives all three."""
+    with np.errstate(all="ignore"):
+        return len(later) > 20 and bool(np.corrcoef(np.diff(later), earlier[1:] + earlier[:-1])[0, 1] > 0.98)
 
 
 def _read_across(lines: list[str]) -> Array | None:

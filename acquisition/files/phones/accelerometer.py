@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -122,12 +123,16 @@ def _accelerometer(recording: Recording, unit: str | None, choice: str | int | N
     mean = values.mean(axis=0)
     warnings += _check_against_gravity(mean, first, unit)
     includes_gravity = bool(np.linalg.norm(mean) > 0.5 * GRAVITY) or _holds_gravity(values, GRAVITY)
+    axes = tuple(axis_of(channel.name) or "" for channel in channels)
+    if choice is None and axes == ("x", "y") and not includes_gravity:
+        cause = "There is no acceleration along z, which is the vertical of a phone that lies flat"
+        raise TimberlabError(cause, "Export all three axes, or give the vertical one as --channel")
     if includes_gravity and len(mean) == 3 and np.linalg.norm(mean) < 0.9 * GRAVITY:
         warnings.append("Gravity changes direction in this recording: the phone was turned or carried.")
     return PhoneRecording(
         times=times,
         acceleration=values,
-        axes=tuple(axis_of(channel.name) or "" for channel in channels),
+        axes=axes,
         includes_gravity=includes_gravity,
         gravity=mean if includes_gravity else _gravity_sensor(recording, channels),
         gaps=gaps,
@@ -141,11 +146,25 @@ def _accelerometer(recording: Recording, unit: str | None, choice: str | int | N
 
 
 def _side_by_side(channels: list[Channel]) -> Array:
+    if (view := _shared_view(channels)) is not None:
+        return view
     values = np.empty((min(map(len, channels)), len(channels)), order="F")
     for index, channel in enumerate(channels):
         for start in range(0, len(values), _BLOCK):
             values[start : start + _BLOCK, index] = channel.values(start, min(len(values), start + _BLOCK))
     return values
+
+
+def _shared_view(channels: list[Channel]) -> Array | None:
+    """A table's columns lie in one array. If they are evenly spaced there and in SI, they need no copy."""
+    raws = [c.raw for c in channels if isinstance(c.raw, np.ndarray) and c.raw.base is not None]
+    kinds = {(id(raw.base), raw.dtype, raw.shape, raw.strides) for raw in raws}
+    if len(raws) < len(channels) or len(kinds) > 1 or raws[0].dtype != np.float64:
+        return None
+    steps = {later.ctypes.data - earlier.ctypes.data for earlier, later in pairwise(raws)}
+    if len(steps) != 1 or any((c.calibration.gain, c.calibration.offset) != (1, 0) for c in channels):
+        return None
+    return np.lib.stride_tricks.as_strided(raws[0], (len(raws[0]), len(raws)), (*raws[0].strides, steps.pop()))
 
 
 def _rate_outside(gaps: tuple[Gap, ...], times: Array) -> float:

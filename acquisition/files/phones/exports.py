@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -12,7 +12,13 @@ import numpy as np
 
 from acquisition.files.names import axis_of, fold, quantity_of
 from acquisition.files.options import ReadOptions
-from acquisition.files.phones.accelerometer import accelerometer_of, sensors, shown_unit_warning, unit_shown_by_gravity
+from acquisition.files.phones.accelerometer import (
+    PhoneRecording,
+    accelerometer_of,
+    sensors,
+    shown_unit_warning,
+    unit_shown_by_gravity,
+)
 from acquisition.files.phones.stamps import TimeFault
 from acquisition.files.table import Table, parse_table
 from acquisition.files.table_recording import TableRecording, find_gaps, table_recording
@@ -34,6 +40,12 @@ _SENSOR_LOGGER_UNITS = {
 }
 _SENSOR_SHEET = re.compile(r"raw ?data|rohdaten|.*(acceler|aceler|beschleunigung|gravity|gyro|giro|magnet).*")
 _ABOUT_TIME, _ABOUT_DEVICE = ("meta time", "metadata time"), ("meta device", "metadata device", "metadata")
+
+
+@dataclass(frozen=True, eq=False)
+class PhoneExport(TableRecording):
+    accelerometer: PhoneRecording | None = None
+    """As it is found when the user chooses neither unit nor sensor."""
 
 
 def _app_of(table: Table) -> str:
@@ -213,4 +225,4 @@ def _with_accelerometer_checks(recording: TableRecording) -> TableRecording:
     except TimberlabError:  # A unit or a choice of sensor is wanting, which the analysis will ask for.
         first = next((channel for channel in recording.channels if channel.time), None)
         return replace(recording, gaps=recording.gaps or tuple(find_gaps(first.times()) if first else ()))
-    return replace(recording, gaps=phone.gaps, warnings=phone.warnings)
+    return PhoneExport(**vars(replace(recording, gaps=phone.gaps, warnings=phone.warnings)), accelerometer=phone)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from acquisition.files.table_recording import sampled_steps
 from models.arrays import Array
 from models.errors import TimberlabError
 
@@ -29,12 +30,13 @@ class Stamped:
 def true_samples(times: Array, values: Array, *, holds: bool, place: Callable[[int], str]) -> Stamped:
     """``holds`` is for apps that write a row whenever any sensor reports, and repeat the others' last values."""
     warnings: list[str] = []
-    rows = np.arange(len(times))
+    rows: NDArray[np.intp] | range = range(len(times))
 
     def keep(wanted: NDArray[np.bool_]) -> None:
         nonlocal rows, times, values
         if not wanted.all():
-            rows, times, values = rows[wanted], times[wanted], values[wanted]
+            rows = np.flatnonzero(wanted) if isinstance(rows, range) else rows[wanted]
+            times, values = times[wanted], values[wanted]
         _need_samples(len(rows))
 
     def place_of(index: int) -> str:
@@ -120,7 +122,7 @@ def _undo_bursts(times: Array, warnings: list[str]) -> Array:
         return times
     spaced = times[:: _BURST_SAMPLES // 4]
     period = np.median(spaced[8:] - spaced[:-8]) / (2 * _BURST_SAMPLES)
-    if np.count_nonzero(np.diff(times) < 0.3 * period) < 0.1 * len(times):
+    if np.mean(sampled_steps(times) < 0.3 * period) < 0.1:
         return times
     steady = np.arange(len(times)) * period
     delay = np.pad(times - steady, (0, _BURST_SAMPLES - 1), mode="edge")

@@ -1,5 +1,6 @@
 """The rows of data, a stretch at a time: by Arrow's parser where a stretch is clean, and cell by cell where not."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,22 +27,56 @@ _MOST_SKIPPED = 10_000
 class Body:
     """Columns are counted from 0."""
 
-    lines: list[NDArray[np.int64]] = field(default_factory=list)
-    numbers: dict[int, list[Array]] = field(default_factory=dict)
+    numeric: tuple[int, ...]
+    block: Array
+    """A row for each of the ``numeric`` columns, with room to spare: joining pieces later takes longer than this."""
+    lines: NDArray[np.int64]
+    rows: int = 0
+    has_empty_cells: bool = False
     texts: dict[int, list[str]] = field(default_factory=dict)
     garbled: dict[int, dict[int, str]] = field(default_factory=dict)
     """For each column of numbers, what its other cells hold, by line."""
     skipped: list[Row] = field(default_factory=list)
     """Notes between the rows of data."""
 
+    @property
+    def width(self) -> int:
+        return len(self.numeric) + len(self.texts)
+
+    def room_for(self, count: int) -> Array:
+        """Where the numbers of the next rows go."""
+        end = self.rows + count
+        if end > len(self.lines):
+            _check_size(end, self.width)
+            self.block, self.lines = np.pad(self.block, ((0, 0), (0, end))), np.pad(self.lines, (0, end))
+        return self.block[:, self.rows : end]
+
+    def add(self, lines: Sequence[int] | NDArray[np.int64]) -> None:
+        """Keep the rows that were put in ``room_for``."""
+        self.lines[self.rows : self.rows + len(lines)] = lines
+        self.rows += len(lines)
+
+    def numbers(self) -> dict[int, Array]:
+        return dict(zip(self.numeric, self.block[:, : self.rows], strict=True))
+
+    def cut(self, rows: int) -> None:
+        """Keep only so many rows."""
+        for texts in self.texts.values():
+            del texts[rows:]
+        for index, cells in self.garbled.items():
+            self.garbled[index] = {line: cell for line, cell in cells.items() if line < self.lines[rows]}
+        self.rows = rows
+
 
 def read_body(text: bytes, layout: Layout, width: int) -> Body:
-    body = Body()
-    for index in range(width):
-        if index in layout.styles:
-            body.numbers[index], body.garbled[index] = [], {}
-        else:
-            body.texts[index] = []
+    numeric = tuple(index for index in range(width) if index in layout.styles)
+    size = max(1, layout.stop - layout.start)
+    probe = min(size, _SMALLEST_STRETCH_BYTES)
+    expected = (count_lines(text, layout.start, layout.start + probe) + 1) * size / probe
+    room = min(int(1.1 * expected), MAX_CELLS // width)
+    body = Body(numeric, np.empty((len(numeric), room)), np.empty(room, dtype=np.int64))
+    body.texts = {index: [] for index in range(width) if index not in layout.styles}
+    body.garbled = {index: {} for index in numeric}
     if layout.stop - layout.start < ARROW_FROM_BYTES:
         _read_carefully(text[layout.start : layout.stop], layout.sample[0].line, layout, body)
     else:
@@ -52,8 +87,10 @@ def read_body(text: bytes, layout: Layout, width: int) -> Body:
 def _read_stretches(text: bytes, start: int, stop: int, line: int, size: int, layout: Layout, body: Body) -> None:
     """A stretch that is not clean is divided, so that one bad line costs little."""
     while start < stop:
-        end = _stretch_end(text, start, size, stop)
-        count = _read_clean(text, start, end, line, layout, body)
+        end = _line_end(text, start + size, stop)
+        if quoted := text.find(b'"', start, end) >= 0:
+            end = _end_outside_quotes(text, start, end, stop)
+        count = _read_clean(text, start, end, line, layout, body, quoted=quoted)
         if not count and size > _SMALLEST_STRETCH_BYTES:
             _read_stretches(text, start, end, line, size // _DIVISION, layout, body)
         elif not count:
@@ -61,20 +98,17 @@ def _read_stretches(text: bytes, start: int, stop: int, line: int, size: int, la
         start, line = end + 1, line + (count or count_lines(text, start, end) + 1)
 
 
-def _check_size(rows: int, body: Body) -> None:
-    if rows * (len(body.numbers) + len(body.texts)) > MAX_CELLS:
+def _check_size(rows: int, width: int) -> None:
+    if rows * width > MAX_CELLS:
         raise TimberlabError(f"The table is over the limit of {MAX_CELLS:,} cells", "Split the file")
 
 
-def _stretch_end(text: bytes, start: int, size: int, stop: int) -> int:
-    """The end of a line, and not of one inside a quoted cell."""
-    end = _line_end(text, start + size, stop)
-    if text.find(b'"', start, end) >= 0:
-        quotes = text.count(b'"', start, end)
-        for _ in range(MAX_LINES_IN_CELL):
-            if quotes % 2:
-                start, end = end, _line_end(text, end + 1, stop)
-                quotes += text.count(b'"', start, end)
+def _end_outside_quotes(text: bytes, start: int, end: int, stop: int) -> int:
+    quotes = text.count(b'"', start, end)
+    for _ in range(MAX_LINES_IN_CELL):
+        if quotes % 2:
+            start, end = end, _line_end(text, end + 1, stop)
+            quotes += text.count(b'"', start, end)
     return end
 
 
@@ -83,7 +117,9 @@ def _line_end(text: bytes, start: int, stop: int) -> int:
     return stop if end < 0 else end
 
 
-def _read_clean(text: bytes, start: int, stop: int, first_line: int, layout: Layout, body: Body) -> int:
+def _read_clean(
+    text: bytes, start: int, stop: int, first_line: int, layout: Layout, body: Body, *, quoted: bool
+) -> int:
     """Add a stretch in which every line is a whole row of plain numbers, and give their number; 0 if it is not one."""
     import pyarrow as pa
     from pyarrow import csv
@@ -98,31 +134,30 @@ def _read_clean(text: bytes, start: int, stop: int, first_line: int, layout: Lay
     first = next(split_rows(decode_lines([text[start : _line_end(text, start, stop)]]), layout.shape.delimiter), None)
     if len(marks) > 1 or first is None or len(first.cells) < layout.shape.required:
         return 0
-    quoted = text.find(b'"', start, stop) >= 0
     types = {str(index): pa.string() if index in body.texts else pa.float64() for index in range(len(first.cells))}
+    # Looking for empty cells costs a tenth of the time, so it starts once a stretch has failed without.
+    empty = [""] if body.has_empty_cells else []
     try:
         table = csv.read_csv(
             pa.py_buffer(stretch),
             csv.ReadOptions(column_names=list(types), block_size=_ARROW_BLOCK_BYTES),
             csv.ParseOptions(delimiter=delimiter, quote_char='"' if quoted else False, ignore_empty_lines=False),
-            csv.ConvertOptions(column_types=types, null_values=[""], decimal_point=marks.pop()),
+            csv.ConvertOptions(column_types=types, null_values=empty, decimal_point=marks.pop()),
         )
     except pa.ArrowInvalid:
-        return 0
-    count, width = table.num_rows, len(body.numbers) + len(body.texts)
+        body.has_empty_cells = True
+        return 0 if empty else _read_clean(text, start, stop, first_line, layout, body, quoted=quoted)
+    count, width = table.num_rows, body.width
     if any(extra.null_count < count for extra in table.columns[width:]):
         return 0
     if quoted and (count != count_lines(text, start, stop) + 1 or text.count(b'"', start, stop) % 2):
         return 0
-    _check_size(first_line + count, body)
-    numbers = {index: _floats(table, index) for index in body.numbers}
-    if not all(np.isfinite(part).all() for parts in numbers.values() for part in parts):
-        block = np.array([np.concatenate(parts) for parts in numbers.values()])
-        if np.isnan(block).all(axis=0).any() or np.isinf(block).any():
-            return 0
-    body.lines.append(np.arange(first_line, first_line + count))
-    for index, parts in numbers.items():
-        body.numbers[index] += parts
+    block = body.room_for(count)
+    for index, values in zip(body.numeric, block, strict=True):
+        np.concatenate(_floats(table, index), out=values)
+    if not np.isfinite(block).all() and (np.isnan(block).all(axis=0).any() or np.isinf(block).any()):
+        return 0
+    body.add(np.arange(first_line, first_line + count))
     for index, texts in body.texts.items():
         texts += [cell.strip() for cell in table[index].to_pylist()] if index < len(types) else [""] * count
     return count
@@ -144,9 +179,9 @@ def _floats(table: Any, index: int) -> list[Array]:
 
 
 def _read_carefully(stretch: bytes, first_line: int, layout: Layout, body: Body) -> None:
-    width, shape = len(body.numbers) + len(body.texts), layout.shape
-    parsers = [(index, layout.styles[index].parse) for index in body.numbers]
-    _check_size(first_line + stretch.count(b"\n"), body)
+    width, shape = body.width, layout.shape
+    parsers = [(index, layout.styles[index].parse) for index in body.numeric]
+    _check_size(first_line + stretch.count(b"\n"), width)
     lines, parsed = [], []
     for row in split_rows(decode_lines(stretch.splitlines()), shape.delimiter, first_line):
         cells = row.cells + [""] * (width - len(row.cells))
@@ -164,10 +199,8 @@ def _read_carefully(stretch: bytes, first_line: int, layout: Layout, body: Body)
         parsed.append(values)
         for index, texts in body.texts.items():
             texts.append(cells[index])
-    body.lines.append(np.array(lines, dtype=np.int64))
-    block = np.array(parsed, dtype=np.float64).reshape(len(lines), len(parsers))
-    for place, (index, _) in enumerate(parsers):
-        body.numbers[index].append(block[:, place].copy())
+    body.room_for(len(lines))[:] = np.array(parsed, dtype=np.float64).reshape(len(lines), len(parsers)).T
+    body.add(lines)
 
 
 def _fits(row: Row, width: int, body: Body) -> bool:

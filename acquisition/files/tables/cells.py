@@ -19,7 +19,9 @@ MAX_LINES_IN_CELL = 20
 _PADDING = " \t\r\xa0\u3000\u202f\u200b\ufeff\0\x1a"
 _MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "n.a.", "null", "none", "-", "--", "---", "–", "—"))
 _LONGEST_NUMBER = 64
-_TYPOGRAPHY = {0xFF01 + offset: 0x21 + offset for offset in range(94)} | str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
+_TYPOGRAPHY = {0xFF01 + offset: 0x21 + offset for offset in range(94)} | str.maketrans(
+    "−–‐‑‒’\xa0\u202f\u2009", "-----'   "
+)
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eEdD][-+]?\d+)?) ?(\D.*)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _MARKS = {"point": ".", "comma": ","}
@@ -59,10 +61,13 @@ def split_rows(lines: Sequence[str], delimiter: str, first_line: int = 1) -> Ite
     """The rows that hold anything, their cells trimmed."""
     index = 0
     while index < len(lines):
-        line, length = lines[index], 1
+        # A spreadsheet that expects semicolons takes a line of commas as one cell, and may pad it with empty ones.
+        line, length = lines[index].rstrip(";") if delimiter == "," else lines[index], 1
         if '"' in line:
             length = _quoted_length(lines, index, delimiter)
-            cells = _split_quoted(" ".join(lines[index : index + length]), delimiter)
+            cells = _split_quoted(" ".join([line, *lines[index + 1 : index + length]]), delimiter)
+            if len(cells) == 1 and delimiter in ",;" and not is_value(cells[0]):  # The whole line is in quotes.
+                cells = _split_quoted(cells[0], delimiter) or cells
         else:
             cells = line.split(None if delimiter == SPACES else delimiter)
         cells = [cell.strip(_PADDING) for cell in cells]
@@ -192,4 +197,4 @@ def _open_mark(column: Sequence[tuple[Row, str]], overall: str, delimiter: str) 
     if not overall and mark == "." and (delimiter == "," or (delimiter != ";" and not has_small)):
         return mark
     cause = f"In '{digits}', the '{mark}' may mark the decimals or the thousands"
-    raise TimberlabError(cause, "Give --decimal point or --decimal comma", place=f"line {row.line}")
+    raise TimberlabError(cause, "Give --decimal point or --decimal comma", place=f"line {row.line}" if row.line else "")

@@ -10,22 +10,31 @@ import numpy as np
 from models.arrays import Array
 
 _DAY = 86_400
-_DATE = r"(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[-/ ][A-Za-z]{3,9}[-/ ]\d{2,4}|[A-Za-z]{3,9} \d{1,2},? \d{4})"
+_MONTH = r"[A-Za-zäéû]{3,10}\.?"
+_DATE = rf"(?:\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d\d?\.?[-/ ]{_MONTH}[-/ ]\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}})"
 _CLOCK = re.compile(
     rf"(?:(?P<date>{_DATE})(?:T|,? +|_))?"
     # Minutes and seconds alone are known by their fraction: 10:30 could be either.
     r"(?:(?P<hour>\d{1,3}):|(?=\d+:\d+[.,]\d))(?P<minute>\d{1,2}):(?P<second>[0-5]?\d|60)"
     r"(?:(?P<mark>[.,:])(?P<fraction>\d{1,24}))?"
-    r" ?(?P<half>[AaPp])?(?(half)\.?[Mm]\.?) ?(?P<utc>Z|UTC|GMT)?(?P<zone>[-+]\d\d:?(?:\d\d)?)?",
+    r" ?(?P<half>[AaPp])?(?(half)\.? ?[Mm]\.?) ?(?P<utc>Z|UTC|GMT|[CM]ES?[TZ])?(?P<zone>[-+]\d\d:?(?:\d\d)?)?",
     re.ASCII,
 )
 _TO_THE_MINUTE = re.compile(rf"({_DATE}[T ]+\d{{1,2}}:\d\d)((?: ?[AaPp][Mm])?)", re.ASCII)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# Italian Windows writes 10.30.15. Only a date before it, or a fraction after it, tells that from a date.
+_WITH_POINTS = re.compile(rf"({_DATE} +|(?=.*,\d))(\d\d?)\.(\d\d)\.(\d\d(?:,\d+)?)", re.ASCII)
+_MONTHS = (
+    *("jan|jän|gen|ene", "feb|fév", "mar|mär|mrz", "apr|avr|abr", "may|mai|mag", "jun|giu|juin", "jul|lug|juil"),
+    *("aug|ago|aoû", "sep|set", "oct|okt|ott", "nov", "dec|dez|dic|déc"),
+)
 
 
 def _match(cell: str) -> re.Match[str] | None:
-    if ":" not in cell or len(cell) > 64:
+    if len(cell) > 64:
         return None
+    if ":" not in cell:
+        pointed = _WITH_POINTS.fullmatch(cell) if cell.count(".") > 1 else None
+        return _CLOCK.fullmatch("{}{}:{}:{}".format(*pointed.groups())) if pointed else None
     if match := _CLOCK.fullmatch(cell):
         return match
     short = _TO_THE_MINUTE.fullmatch(cell)
@@ -52,7 +61,7 @@ def clock_seconds(cells: Sequence[str]) -> tuple[Array, datetime | None]:
             continue
         day, hour, minute, second, mark, digits, half, utc, zone = match.groups()
         hours = int(hour or 0) % 12 + 12 * (half in "Pp") if half else int(hour or 0)
-        whole[row] = hours * 3600 + int(minute) * 60 + int(second) - (_offset(zone) if zone else 0)
+        whole[row] = hours * 3600 + int(minute) * 60 + int(second) - _offset(utc, zone)
         has_hours, zoned = has_hours or bool(hour), zoned or bool(utc or zone)
         if digits:
             fraction[row] = int(digits) / 10 ** len(digits)
@@ -82,7 +91,9 @@ def clock_seconds(cells: Sequence[str]) -> tuple[Array, datetime | None]:
     return (whole - whole[first]) + (fraction - fraction[first]), started
 
 
-def _offset(zone: str) -> int:
+def _offset(name: str | None, zone: str | None) -> int:
+    if not zone:
+        return 0 if not name or name[0] not in "CM" else 7200 if "S" in name else 3600
     digits = zone[1:].replace(":", "")
     return (int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60) * (1 if zone[0] == "+" else -1)
 
@@ -111,7 +122,8 @@ def _day_number(text: str, day_first: bool) -> float:
         first, middle = middle, first
     try:
         if middle.isalpha():
-            middle, day_first = str(_MONTHS.index(middle[:3].lower()) + 1), True
+            named = [re.match(spellings, middle.lower()) is not None for spellings in _MONTHS]
+            middle, day_first = str(named.index(True) + 1), True
         year, month, day = (last, middle, first) if day_first else (last, first, middle)
         if len(first) == 4:
             year, month, day = first, middle, last

@@ -6,13 +6,15 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from acquisition.files.names import quantity_of, split_heading
+from acquisition.files.names import bare_unit, quantity_of, split_heading
 from acquisition.files.tables.cells import SPACES, Row, is_missing, is_value
 from acquisition.files.tables.layout import HEADER_ROWS, Layout, Shape
+from acquisition.files.text import mend_twice_encoded
 from acquisition.units import find_unit
 from models.errors import TimberlabError
 
 _BRACKETS = "()[]{}<> "
+_MULTIPLIER = re.compile(r"(?<![\w])(?<!\d )[x×*] ?10(?:00*|\^?-\d+|\^\d+|⁻?[²³⁴⁶])(?!\w)")
 
 
 @dataclass(frozen=True)
@@ -43,13 +45,15 @@ def read_header(layout: Layout) -> Header:
     names, units = [], []
     for index, heading in enumerate(headings):
         name, unit = split_heading(heading)
-        below = units_row.cell(index).strip(_BRACKETS) if units_row else ""
+        below = bare_unit(units_row.cell(index).strip(_BRACKETS)) if units_row else ""
         typed = layout.styles[index].unit if index in layout.styles else ""
         stated = [text for text in (below, typed, unit) if not is_missing(text)]
         if len(known := {find_unit(text): text for text in stated if find_unit(text)}) > 1:
             cause = f"Column {index + 1} is given two units, {' and '.join(known.values())}"
             raise TimberlabError(cause, "Remove the wrong one", place=f"line {(names_row or layout.sample[0]).line}")
         units.append(next(iter([*known.values(), *stated]), ""))
+        if units[-1] and (multiplier := _MULTIPLIER.search(name)):
+            units[-1] = f"{multiplier[0]} {units[-1]}"  # Unknown, since people mean it either way round.
         names.append(heading if unit and units[-1] != unit and not find_unit(unit) else name)
     used = [row for row in (names_row, units_row) if row]
     return Header(
@@ -58,7 +62,9 @@ def read_header(layout: Layout) -> Header:
 
 
 def _tidy(row: Row, shape: Shape) -> Row:
-    cells = [re.sub(r"^'(?=\s*[-=+@])", "", unicodedata.normalize("NFC", cell)) for cell in row.cells]
+    cells = [
+        re.sub(r"^'(?=\s*[-=+@])", "", unicodedata.normalize("NFC", mend_twice_encoded(cell))) for cell in row.cells
+    ]
     if not re.fullmatch(r"[#%]", cells[0]) or shape.delimiter == SPACES:
         cells[0] = re.sub(r"^(#+|%+|//)\s*", "", cells[0])
     if shape.delimiter == SPACES:
@@ -113,12 +119,16 @@ def _is_numbered(row: Row, shape: Shape) -> bool:
 
 def _unit_share(row: Row) -> float:
     cells = [cell for cell in row.cells if not is_missing(cell.strip(_BRACKETS))]
-    units = [cell for cell in cells if find_unit(cell.strip(_BRACKETS)) or re.fullmatch(r"\(.*\)|\[.*\]", cell)]
+    units = [cell for cell in cells if _is_unit(cell) or re.fullmatch(r"\(.*\)|\[.*\]", cell)]
     return len(units) / len(cells) if any(unit != "1" for unit in units) else 0.0
 
 
 def _names_quantities(row: Row) -> bool:
-    return any(quantity_of(*split_heading(cell)) for cell in row.cells if not find_unit(cell.strip(_BRACKETS)))
+    return any(quantity_of(*split_heading(cell)) for cell in row.cells if not _is_unit(cell))
+
+
+def _is_unit(cell: str) -> bool:
+    return find_unit(bare_unit(cell.strip(_BRACKETS))) is not None
 
 
 def _check_width(names: Row | None, rows: list[Row], layout: Layout) -> list[str]:

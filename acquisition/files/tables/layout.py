@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from acquisition.files.names import fold
 from acquisition.files.tables.cells import (
     SPACES,
     NumberStyle,
@@ -18,6 +17,7 @@ from acquisition.files.tables.cells import (
     split_rows,
 )
 from acquisition.files.tables.clock import is_clock, is_date
+from acquisition.files.tables.summaries import MOST_SUMMARY_ROWS, is_summary_label
 from acquisition.files.text import count_lines
 from acquisition.units import find_unit
 from models.errors import TimberlabError
@@ -31,13 +31,12 @@ HEADER_ROWS = 60
 ONE_COLUMN = "\x1f"
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _SAMPLE_LINES = 160
+_HEAD_BYTES = 20 * MAX_LINE_CHARACTERS
 _FOOTER_LINES = 100
-_MOST_SUMMARY_ROWS = 12
+_USUAL_LINES_ABOVE = 100
+_COMMA_NUMBER = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
+_NO_TWO_NUMBERS = re.compile(r"^-0,|,0\d")
 _ONLY_NUMBERS = re.compile(r"(?=.*\d)[-+.,\deE ]+")
-_SUMMARY = re.compile(
-    r"(grand )?(totale?s?|sum|summe|somma|somme|suma|gesamt|mean|average|avg|media|mittel(wert)?|moyenne|promedio"
-    r"|median|(max|min)(imum|imo)?|massimo|st ?d( ?dev)?|st ?dev|standard deviation|cov)"
-)
 
 
 class NoTable(TimberlabError):
@@ -86,21 +85,22 @@ class Layout:
 
 
 def find_layout(text: bytes, mark: str | None, delimiter: str | None = None) -> Layout:
-    raw_head = text[: 20 * MAX_LINE_CHARACTERS].split(b"\n", MAX_LINES_ABOVE + 10)[: MAX_LINES_ABOVE + 10]
+    raw_head = text[:_HEAD_BYTES].split(b"\n", MAX_LINES_ABOVE + 10)[: MAX_LINES_ABOVE + 10]
     head = decode_lines(raw_head)
     spread = _spread_lines(text, head, whole=len(text) <= sum(map(len, raw_head)) + len(head))
     if max(map(len, head + [line for _, line in spread])) > MAX_LINE_CHARACTERS:
         raise TimberlabError(f"A line is over the limit of {MAX_LINE_CHARACTERS:,} characters", "Export a table as CSV")
-    delimiter = delimiter or _delimiter([line for _, line in spread], head, mark)
+    # A CSV file that a spreadsheet of another country opened stands whole in the first column.
+    if delimiter is None or 2 * sum(delimiter in line or is_value(line) for _, line in spread) < len(spread):
+        delimiter = _delimiter([line for _, line in spread], head, mark)
     rows = [row for number, line in spread for row in split_rows([line], delimiter, number)]
     shape = _shape(rows, delimiter)
-    top = list(split_rows(head, delimiter))
-    first = _first_data_row(top, shape)
+    top, first = _top_rows(head, shape)
     start = sum(len(line) + 1 for line in raw_head[: top[first].line - 1])
     stop, warnings = end_of_data(text, start, shape)
     above = [_regrouped(row, head[row.line - 1], shape) for row in top[:first]]
     warnings += _check_numbers_above(above, shape)
-    later = [row for row in rows if row.line > top[first : first + 20][-1].line]
+    later = [row for row in rows if not 0 < row.line <= top[first : first + 20][-1].line]
     sample = [top[first], *(row for row in top[first + 1 : first + 20] + later if shape.values_in(row) > 0)]
     clocks = tuple(i for i in shape.valued if 2 * sum(is_clock(row.cell(i)) for row in sample) > _filled(sample, i))
     width = max(shape.width, *(row.width for row in top[max(0, first - 3) : first + 1]))
@@ -147,7 +147,10 @@ def _check_width(width: int) -> None:
 
 
 def _spread_lines(text: bytes, head: list[str], *, whole: bool) -> list[tuple[int, str]]:
-    """Numbered lines at even distances. Wide tables give fewer, so that the effort is bounded."""
+    """Numbered lines at even distances. Wide tables give fewer, so that the effort is bounded.
+
+    Those far into a long file are numbered 0, since counting up to them would take a pass over it.
+    """
     count = max(12, min(_SAMPLE_LINES, 200_000 // max(1, *map(len, head))))
     if whole:
         filled = [(number, line) for number, line in enumerate(head, start=1) if line.strip(" \t;,")]
@@ -157,7 +160,7 @@ def _spread_lines(text: bytes, head: list[str], *, whole: bool) -> list[tuple[in
         start = text.find(b"\n", max(position, part * len(text) // count)) + 1
         if not start:
             break
-        number += count_lines(text, position, start)
+        number = number + count_lines(text, position, start) if start <= _HEAD_BYTES else 0
         end = text.find(b"\n", start, start + MAX_LINE_CHARACTERS)
         lines.append((number, decode_lines([text[start : end if end >= 0 else start + MAX_LINE_CHARACTERS + 1]])[0]))
         position = start
@@ -168,6 +171,9 @@ def _delimiter(lines: list[str], head: list[str], mark: str | None) -> str:
     """The one that cuts the most lines into equally many cells, with the largest share of values among them."""
     if declared := re.fullmatch(r'"?sep=([^\w\s"]|\t)"?\W*', head[0], re.IGNORECASE):
         return declared[1]
+    with_comma = [line.strip() for line in lines + head[:20] if "," in line]
+    if mark != "." and all(map(_COMMA_NUMBER.fullmatch, with_comma)) and any(map(_NO_TWO_NUMBERS.search, with_comma)):
+        return ONE_COLUMN
     lines = [line for line in lines[:: max(1, len(lines) // 40)] if re.search(r"\d", line)]
     scores = {}
     for delimiter in (*_DELIMITERS, ONE_COLUMN):
@@ -213,6 +219,14 @@ def _shape(rows: list[Row], delimiter: str) -> Shape:
 def _is_prose(rows: list[Row], values: int) -> bool:
     """Sentences and settings have a number here and there."""
     return all("=" in row.cells for row in rows) or (len(rows) < 3 and 2 * values < rows[0].width)
+
+
+def _top_rows(head: list[str], shape: Shape) -> tuple[list[Row], int]:
+    """The first rows, and which of them begins the data. Few tables need more than their first lines split."""
+    rows = list(split_rows(head[: 2 * _USUAL_LINES_ABOVE], shape.delimiter))
+    if len(rows) < 2 * _USUAL_LINES_ABOVE or not all(map(shape.is_data, rows[_USUAL_LINES_ABOVE:])):
+        rows = list(split_rows(head, shape.delimiter))
+    return rows, _first_data_row(rows, shape)
 
 
 def _first_data_row(rows: list[Row], shape: Shape) -> int:
@@ -287,10 +301,10 @@ def end_of_data(text: bytes, start: int, shape: Shape) -> tuple[int, list[str]]:
     lines = text[begin:end].split(b"\n")
     rows = list(split_rows(decode_lines(lines), shape.delimiter, 0))
     kept = len(rows)
-    labels = Counter(cell for row in rows for cell in row.cells[: shape.valued[0]])
-    while kept > 1 and _is_footer(rows[kept - 1], shape, labels):
+    labels = Counter(cell for row in rows for cell in _labels(row, shape))
+    while kept > 1 and (_is_footer(rows[kept - 1], shape, labels) or _is_caption(rows[kept - 2])):
         kept -= 1
-    if sum(shape.values_in(row) > 0 and len(row.cells) >= shape.required for row in rows[kept:]) > _MOST_SUMMARY_ROWS:
+    if sum(shape.values_in(row) > 0 and len(row.cells) >= shape.required for row in rows[kept:]) > MOST_SUMMARY_ROWS:
         return end, []
     cut = kept == len(rows) > 1 and end == len(text) and _is_cut(rows, shape)
     kept -= cut
@@ -301,7 +315,7 @@ def end_of_data(text: bytes, start: int, shape: Shape) -> tuple[int, list[str]]:
     if not telling:
         return stop, []
     line, excerpt = count_lines(text, 0, begin) + 1 + telling[0].line, telling[0].excerpt()
-    if cut or is_value(telling[0].cells[0]):
+    if cut or (is_value(telling[0].cells[0]) and len(telling[0].cells) < shape.required):
         return stop, [f"Line {line} ('{excerpt}') is cut short and was left out; the file may be incomplete."]
     return stop, [f"From line {line} ('{excerpt}') on, the rows are not measurements and were left out."]
 
@@ -312,7 +326,17 @@ def _is_footer(row: Row, shape: Shape, labels: Counter[str]) -> bool:
     label = row.cells[0]
     if 0 in shape.valued and label[:1].isalpha() and not is_missing(label):
         return True
-    return any(_SUMMARY.fullmatch(fold(cell)) for cell in row.cells[: shape.valued[0]] if labels[cell] == 1)
+    return any(is_summary_label(cell) for cell in _labels(row, shape) if labels[cell] == 1)
+
+
+def _labels(row: Row, shape: Shape) -> list[str]:
+    """The cells on either side of the numbers."""
+    return row.cells[: shape.valued[0]] + row.cells[shape.valued[-1] + 1 :]
+
+
+def _is_caption(row: Row) -> bool:
+    """``Mean`` on a line of its own, which speaks of the next."""
+    return all(is_summary_label(cell) for cell in row.cells if cell)
 
 
 def _is_cut(rows: list[Row], shape: Shape) -> bool:

@@ -130,6 +130,8 @@ def _workbook(data: bytes, file: Path, options: ReadOptions) -> list[Sheet]:
     def text(name: str) -> bytes:
         with _opening_workbook(file):
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        if all(len(row) == 1 and isinstance(row[0], str) for row in rows):  # Lines of a CSV file, quotes and all.
+            return "".join(f"{row[0]}\n" for row in rows).encode()
         return "".join("\t".join([_cell_text(cell, mark) for cell in row]) + "\n" for row in rows).encode()
 
     return [Sheet(name, partial(text, name), "\t") for name in workbook.sheet_names]

@@ -101,12 +101,10 @@ def design(
     force_overwrite: ForceOverwrite = False,
 ) -> "Report":
     """Design a building for an earthquake, by the rules of its file's system."""
-    from acquisition.files.schema import read_toml
+    from acquisition.files.schema import keyword_of, read_toml
     from models.errors import TimberlabError
 
-    system = read_toml(file).get("system", "light-frame")
-    if not isinstance(system, str) or system not in DESIGNS:
-        raise TimberlabError(f"The system is {system!r:.60}", f"Give one of {', '.join(DESIGNS)}", file=file)
+    system = keyword_of(read_toml(file), "system", list(DESIGNS), file)
     job, report = map(resolve_name, DESIGNS[system])
     given = {name: value for name, value in {"q": q, "nail_ductility": nail_ductility}.items() if value is not None}
     for name in given.keys() - inspect.signature(job).parameters.keys():

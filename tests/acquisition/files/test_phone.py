@@ -46,6 +46,9 @@ def export(tmp_path):
         ),
         ("Zeit (s),X-Achse (m/s²),Y-Achse (m/s²),Z-Achse (m/s²)", (TIMES, AT_REST)),
         ("t,x,y,z", (TIMES, AT_REST)),
+        ("time,xaccel,yaccel,zaccel", (TIMES, AT_REST)),
+        ("Time (s),Z (m/sÂ²),Y (m/sÂ²),X (m/sÂ²)", (TIMES, AT_REST[:, ::-1])),
+        ("Tiempo (s),Y (m/seg²),X (m/seg²),Z (m/seg²)", (TIMES, AT_REST[:, [1, 0, 2]])),
         ("time (s),ax (m/s2),ay (m/s2),az (m/s2),gx (rad/s),gy (rad/s),gz (rad/s)", (TIMES, AT_REST, MOTION)),
     ],
 )
@@ -78,6 +81,13 @@ def test_milliseconds_without_a_unit_are_not_taken_for_seconds(export):
         read_phone(export("time,x,y,z", TIMES * 1e3, AT_REST))
 
 
+def test_the_horizontal_axes_alone_are_refused_unless_one_is_chosen(export):
+    file = export(PHYPHOX[:3], TIMES, AT_REST[:, :2])
+    with pytest.raises(TimberlabError, match=r"no acceleration along z.*--channel"):
+        read_phone(file)
+    assert read_phone(file, channel="Acceleration y").axes == ("y",)
+
+
 def test_one_channel_and_a_choice_of_sensor(export):
     file = export("t (s),middle (g),edge (g)", TIMES, MOTION[:, 2], MOTION[:, 0])
     with pytest.raises(TimberlabError, match=r"several accelerometers.*--channel"):
@@ -94,7 +104,7 @@ def test_no_header_is_time_and_three_axes(export):
 
 
 def test_a_missing_axis_is_told(export):
-    assert "only along x and y" in " ".join(read_phone(export(PHYPHOX[:3], TIMES, MOTION[:, :2])).warnings)
+    assert "only along x and y" in " ".join(read_phone(export(PHYPHOX[:3], TIMES, AT_REST[:, 1:])).warnings)
 
 
 @pytest.mark.parametrize("read", [read_phone, read_recording])

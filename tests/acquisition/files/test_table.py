@@ -11,6 +11,7 @@ import openpyxl
 import pytest
 
 from acquisition.files.formats import read_recording
+from acquisition.files.selection import select_channel
 from acquisition.files.table import read_table
 from acquisition.files.tables import body
 from models.errors import TimberlabError
@@ -107,6 +108,16 @@ SAME = {
     "units beside the numbers": "t,F,u\n" + "".join("{} s,{} N,{} mm\n".format(*row.split(",")) for row in ROWS),
     "empty rows": between_rows("\n,,\n   ") + ",,\n\n",
     "repeated header": between_rows(HEADER),
+    "hyphens for minus": CLEAN.replace("-", "\u2011"),
+    "whole lines in quotes": "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
+    "saved again by a spreadsheet that expects semicolons": '"Time (s),""Force (N)"",""Slip (mm)""";;\n'
+    + DATA.replace("\n", ";;\n"),
+    "encoded twice": CLEAN.replace("Displacement (mm)", "Flèche (millimètres)").encode().decode("cp1252"),
+    "abbreviated units": "Tempo [sec.],Carico [N],Corsa [mm.]\n" + DATA,
+    "words in the brackets": 'Durée (en s),"Force (F, N)",Weg (in mm)\n' + DATA,
+    "words in the unit row": "Zeit,Kraft,Weg\nin s,/N,in mm\n" + DATA,
+    "a remark after the unit": "Time (s),Force (N) [load cell],Displacement [mm] (top)\n" + DATA,
+    "joined units": "TimeSec,Force_N,DispMm\n" + DATA,
     "text footer": CLEAN + "\nEnd of test\n",
 }
 
@@ -190,6 +201,13 @@ def test_one_column_with_a_decimal_comma(saved):
     assert read_table(file, decimal="comma").columns[0].values.tolist() == [0.5, 1.25, 2.75]
 
 
+@pytest.mark.parametrize("heading", ["", "Force (kN)\n"])
+def test_digits_that_no_two_numbers_would_have_are_one_column(saved, heading):
+    (column,) = read_table(saved(heading + "0,5\n-0,25\n2,075\n")).columns
+    assert column.values.tolist() == [0.5, -0.25, 2.075]
+    assert len(read_table(saved("hour,minute\n1,05\n2,30\n")).columns) == 2
+
+
 def test_no_header_loses_no_row(saved):
     table = read_table(saved(DATA))
     assert [column.name for column in table.columns] == ["column 1", "column 2", "column 3"]
@@ -254,6 +272,11 @@ CLOCKS = {
     "ISO": lambda t: t.isoformat() + "+01:00",
     "day first": lambda t: f"{t:%d/%m/%Y %H:%M:%S.%f}",
     "month first": lambda t: f"{t:%m/%d/%Y %H:%M:%S.%f}",
+    "month in German": lambda t: f"{t:%d}. {'Feb.' if t.month == 2 else 'März'} {t:%Y %H:%M:%S.%f}",
+    "points": lambda t: f"{t:%H.%M.%S,%f}",
+    "date and points": lambda t: f"{t:%d/%m/%Y %H.%M.%S,%f}",
+    "Spanish twelve hours": lambda t: f"{t:%d/%m/%Y %I:%M:%S,%f} {'p. m.' if t.hour else 'a. m.'}",
+    "into summer time": lambda t: f"{t} CET" if t.hour else f"{t + datetime.timedelta(hours=1)} CEST",
     "month by name": lambda t: f"{t:%d %b %Y %H:%M:%S.%f}",
     "Unix milliseconds": lambda t: f"{(t - datetime.datetime(1970, 1, 1)).total_seconds() * 1e3:.0f}",
     "spreadsheet days": lambda t: repr((t - datetime.datetime(1899, 12, 30)) / datetime.timedelta(1)),
@@ -313,6 +336,34 @@ def test_several_sheets_ask_for_the_option(saved):
 def test_date_cells_of_a_workbook(saved):
     rows = [[START + datetime.timedelta(seconds=t), f, d] for t, f, d in np.c_[TIME, FORCE, SLIP].tolist()]
     assert_clean(read_recording(saved(workbook(Data=[["Ora", "Carico (N)", "Spostamento (mm)"], *rows]))))
+
+
+@pytest.mark.parametrize("text", [CLEAN, GERMAN, CLEAN.replace("Force (N)", '"Force, top (N)"')])
+def test_a_csv_file_in_the_first_column_of_a_workbook(saved, text):
+    assert_clean(read_recording(saved(workbook(Data=[[line] for line in text.splitlines()]))))
+
+
+def test_one_column_of_text_with_decimal_commas_is_not_cut_in_two(saved):
+    (column,) = read_table(saved(workbook(Data=[["0,5"], ["1,25"], ["2,75"]]))).columns
+    assert column.values.tolist() == [0.5, 1.25, 2.75]
+
+
+def test_a_figure_beside_the_table_is_no_rival_of_its_column(saved):
+    rows = [[*SHEET[2], None, "Max force (N)"], [*SHEET[3], None, 2599.0], *SHEET[4:]]
+    assert select_channel(read_recording(saved(workbook(Data=rows))), None, "force").channel.name == "Force"
+
+
+@pytest.mark.parametrize("heading", ["Force x 1000 (N)", "Force (N) (×10^3)", "Force [x1000 N]"])
+def test_a_multiplier_in_the_heading_is_not_dropped(saved, heading):
+    with pytest.raises(TimberlabError, match=r"unknown.*--force-unit"):
+        select_channel(read_recording(saved(CLEAN.replace("Force (N)", heading))), None, "force")
+
+
+def test_rows_that_grow_shorter_and_cells_that_go_empty_late(saved):
+    text = "a,b\n" + f"{1.5:.50f},{2.5:.50f}\n" * 3000 + "3,4\n" * 50_000 + "5,\n6,7\n"
+    a, b = (column.values for column in read_table(saved(text)).columns)
+    np.testing.assert_array_equal(a, np.repeat([1.5, 3, 5, 6], [3000, 50_000, 1, 1]))
+    np.testing.assert_array_equal(b, np.repeat([2.5, 4, np.nan, 7], [3000, 50_000, 1, 1]))
 
 
 def test_the_old_excel_format():
