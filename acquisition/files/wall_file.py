@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from acquisition.files.law_table import LawTable
 from acquisition.files.schema import Strict
-from models.seismic.nailed_wall import MAX_PANELS, NailingLayout
+from models.seismic.nailed_wall import MAX_PANELS, NailingLayout, narrowest_panel
 from models.seismic.wall_backbone import MAX_ZERO_STRENGTH_RATIO, ZERO_STRENGTH_RATIO
 from models.seismic.wall_catalogue import PIVOT_ALPHA, PIVOT_BETA
 
@@ -92,8 +92,9 @@ class WallFile(Strict):
 
     def layout(self) -> NailingLayout:
         sheathing, nailing = self.sheathing, self.nailing
+        narrowest = narrowest_panel(nailing.edge_distance_mm, nailing.edge_spacing_mm)
         widths = sheathing.panel_widths_mm or _tiles(
-            1e3 * self.length_m, sheathing.panel_width_mm or _USUAL_PANEL_WIDTH_MM
+            1e3 * self.length_m, sheathing.panel_width_mm or _USUAL_PANEL_WIDTH_MM, narrowest
         )
         return NailingLayout(
             panel_widths=tuple(width / 1e3 for width in widths),
@@ -108,8 +109,10 @@ class WallFile(Strict):
         )
 
 
-def _tiles(length_mm: float, width_mm: float) -> tuple[float, ...]:
-    """Whole panels from the left, and what remains."""
+def _tiles(length_mm: float, width_mm: float, narrowest_mm: float) -> tuple[float, ...]:
+    """Whole panels from the left, and what remains. A strip too narrow to nail is shared with the last panel."""
     whole = math.floor((length_mm + 1) / width_mm)
     rest = length_mm - whole * width_mm
+    if whole and 1 < rest < narrowest_mm + 1:
+        return (width_mm,) * (whole - 1) + ((width_mm + rest) / 2,) * 2
     return (width_mm,) * whole + ((rest,) if rest > 1 else ())

@@ -11,7 +11,7 @@ from acquisition.files.clt_file import CltFile
 from acquisition.files.csv_out import Cell
 from apps.jobs.assembly import Assembly, Drawing, Line
 from apps.jobs.clt_parts import CltParts, clt_parts, connector_table, with_law
-from models.arrays import GRAVITY
+from models.seismic.capacity_design import vertical_load_warnings
 from models.seismic.clt.assembler import clt_model
 from models.seismic.clt.building import CltBuilding, Joint, Wall
 from models.seismic.clt.connectors import Connector
@@ -128,11 +128,7 @@ def _warnings(file: CltFile, building: CltBuilding) -> Iterator[str]:
 def input_warnings(file: CltFile, building: CltBuilding) -> Iterator[str]:
     """Of loads and places that look like slips of the pen."""
     carried = sum(wall.count * storey.gravity_load for wall in building.walls for storey in wall.storeys)
-    if carried > 1.01 * (weight := GRAVITY * sum(storey.mass for storey in building.storeys)):
-        yield (
-            f"The walls carry {carried / 1e3:.0f} kN, and the masses weigh only {weight / 1e3:.0f} kN. gravity_kN is "
-            "what each storey adds to one wall; too much of it holds the walls down unsafely."
-        )
+    yield from vertical_load_warnings(carried, sum(storey.mass for storey in building.storeys))
     for wall in building.walls:
         for floor in file.storeys[: len(wall.storeys)]:
             spans = zip(wall.centre, floor.corner_m, floor.size_m or (), strict=False)

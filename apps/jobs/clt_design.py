@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from acquisition.files.access import PathLike, check_free
-from acquisition.files.building_file import save_building
 from acquisition.files.clt_file import CltFile
 from acquisition.files.design_file import SpectrumTable
-from acquisition.files.saved import InputFile, hash_input, product_version
+from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import validate
 from apps.jobs.building import Building, assemble_building
 from apps.jobs.clt import input_warnings
-from apps.jobs.clt_parts import clt_parts, moved_to, read_clt
+from apps.jobs.clt_parts import clt_parts, read_clt
+from apps.jobs.design_output import listed, save_design
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
 from models.seismic.clt.building import CltBuilding
@@ -28,7 +28,6 @@ _FINDINGS = {
     "ties": ("Ties pass their working rate", "Use larger ones."),
     "drift": ("The serviceability drift is too large", "Add, lengthen or thicken walls."),
 }
-_NAMES_SHOWN = 6
 _STILL_SHEAR_RATIO = 1.2
 
 
@@ -42,6 +41,8 @@ class CltDesignResult:
     """The file gave every number."""
     failures: tuple[str, ...]
     """Why the design is not adequate. Each is also a warning."""
+    still_excess: float | None
+    """How much larger the base shear would be if no wall lifted, as a share, where that is worth a warning."""
     building: Building
     """The non-linear model of what was designed."""
     saved: Path | None
@@ -77,7 +78,8 @@ def design_clt(
     excess = max(
         still / shear for still, shear in zip(design.still_base_shears, design.chosen.base_shears, strict=True)
     )
-    if excess > _STILL_SHEAR_RATIO and any(any(wall.gravity_kN) for wall in file.walls):
+    in_doubt = excess > _STILL_SHEAR_RATIO and any(any(wall.gravity_kN) for wall in file.walls)
+    if in_doubt:
         cautions.append(
             f"If the vertical load kept the walls down, the base shear would be {100 * (excess - 1):.0f} % larger than "
             "the design's. The real period lies between the two: check the saved building with `ida`."
@@ -88,6 +90,7 @@ def design_clt(
         design,
         not any(free),
         failures,
+        excess - 1 if in_doubt else None,
         assemble_building(designed, path),
         None,
         (source, *parts.inputs),
@@ -95,10 +98,7 @@ def design_clt(
     )
     if save is None:
         return result
-    notes = [f"Designed by timberlab {product_version()} from {source.name}, SHA-256 {source.sha256}."]
-    notes += [f"NOT ADEQUATE: {failure}" for failure in failures]
-    saved = save_building(save, moved_to(designed, path, save), "\n".join(notes), overwrite=overwrite)
-    return replace(result, saved=saved)
+    return replace(result, saved=save_design(designed, path, save, result, overwrite=overwrite))
 
 
 def spectrum_of(file: CltFile, path: PathLike) -> SpectrumTable:
@@ -150,6 +150,5 @@ def _failures(design: Design, rules: Rules) -> tuple[str, ...]:
             if kind in demand.failures(rules)
         ]
         if names:
-            more = f" and {len(names) - _NAMES_SHOWN} more" * (len(names) > _NAMES_SHOWN)
-            found.append(f"{finding}: {', '.join(names[:_NAMES_SHOWN])}{more}. {remedy}")
+            found.append(f"{finding}: {listed(names)}. {remedy}")
     return tuple(found)

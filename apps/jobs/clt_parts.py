@@ -1,14 +1,12 @@
 """From a CLT file to the parts of its building, in SI units."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeVar
 
-from acquisition.files.access import PathLike, referred_path
+from acquisition.files.access import PathLike
 from acquisition.files.clt_file import CltFile, CltStorey, CltWall, ConnectorTable
 from acquisition.files.law_table import GivenLaw
 from acquisition.files.light_frame_file import StoreyTable
@@ -202,18 +200,3 @@ def with_law(connector: Connector, table: ConnectorTable, law: Law) -> Connector
     if table.yield_displacement_mm:
         yielding = (table.yield_displacement_mm / 1e3,) * 2
     return replace(connector, law=law, yield_deformation=yielding, ultimate_deformation=ultimate)
-
-
-def moved_to(file: CltFile, source: PathLike, target: PathLike) -> CltFile:
-    """The contents of ``source`` with their models named so that they are found from ``target``."""
-
-    def moved(table: ConnectorTable) -> ConnectorTable:
-        if table.model is None:
-            return table
-        model = referred_path(table.model, Path(source)).resolve()
-        with suppress(ValueError):  # No relative path leads to another Windows drive.
-            model = Path(os.path.relpath(model, Path(target).resolve().parent))
-        return table.model_copy(update={"model": model.as_posix()})
-
-    connectors = {name: moved(table) for name, table in file.connectors.items()}
-    return file.model_copy(update={"connectors": connectors}) if connectors else file

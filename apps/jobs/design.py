@@ -9,27 +9,27 @@ from typing import Any
 import numpy as np
 
 from acquisition.files.access import PathLike, check_free
-from acquisition.files.building_file import save_building
 from acquisition.files.design_file import DesignFile, DesignWall
 from acquisition.files.light_frame_file import LightFrameFile
-from acquisition.files.saved import InputFile, hash_input, product_version
+from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import load_toml, validate
 from apps.jobs.building import Building, assemble_building
+from apps.jobs.design_output import listed, save_design
 from apps.jobs.light_frame import CATALOGUE_DESIGN_STIFFNESS, storey_from_table
 from models.arrays import GRAVITY, Array
 from models.errors import TimberlabError
 from models.hysteresis.bilinear import Bilinear
-from models.seismic.capacity_design import anchor_factors, anchors_needed, choose_wall, uplift
+from models.seismic.capacity_design import anchor_factors, anchors_needed, choose_wall, uplift, vertical_load_warnings
 from models.seismic.en1998_1_2004 import design_spectrum
 from models.seismic.light_frame import Wall, stacks
-from models.seismic.modal_analysis import DesignActions, spectrum_analysis
+from models.seismic.modal_analysis import DesignActions, spectrum_analysis, supports
 from models.seismic.wall_catalogue import CATALOGUE_LENGTH_M, catalogue
 
 TORSIONAL_IRREGULARITY_RATIO = 1.2
 
 _MAX_BRACKETS = 1000
-_NAMES_SHOWN = 6
 _HEIGHT_TOLERANCE = 0.1
+_LEAST_LENGTH_OVER_HEIGHT = 0.5
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,8 @@ class DesignResult:
     """α along X and Y."""
     failures: tuple[str, ...]
     """Why the design is not adequate. Each is also a warning."""
+    doubts: tuple[str, ...]
+    """Why it may not be, though its checks pass. These are warnings too."""
     building: Building
     """The non-linear model of what was designed."""
     saved: Path | None
@@ -105,9 +107,8 @@ def design_building(
     result = replace(design_contents(validate(keys, DesignFile), path), inputs=(source,))
     if save is None:
         return result
-    notes = [f"Designed by timberlab {product_version()} from {source.name}, SHA-256 {source.sha256}."]
-    notes += [f"NOT ADEQUATE: {failure}" for failure in result.failures]
-    return replace(result, saved=save_building(save, result.building.file, "\n".join(notes), overwrite=overwrite))
+    saved = save_design(result.building.file, path, save, result, overwrite=overwrite)
+    return replace(result, saved=saved)
 
 
 def design_contents(file: DesignFile, path: PathLike) -> DesignResult:
@@ -135,7 +136,7 @@ def design_contents(file: DesignFile, path: PathLike) -> DesignResult:
     designed, factors = _size(file, [table for _, table, _ in rows], walls, actions)
     keys = _building_keys(file, [(number, table) for number, table, _ in rows], designed)
     building = assemble_building(validate(keys, LightFrameFile, Path(path)), path)
-    failures = _failures(file, designed)
+    failures, doubts = _failures(file, designed), _doubts(file, walls, designed)
     periods = np.linspace(0, max(2.0, 1.2 * actions.modes.periods[0]), 401)
     return DesignResult(
         file=file,
@@ -147,10 +148,11 @@ def design_contents(file: DesignFile, path: PathLike) -> DesignResult:
         walls=designed,
         anchor_factors=factors,
         failures=failures,
+        doubts=doubts,
         building=building,
         saved=None,
         inputs=(),
-        warnings=(*failures, *_cautions(file, designed), *building.warnings),
+        warnings=(*failures, *doubts, *_cautions(file, designed), *building.warnings),
     )
 
 
@@ -254,13 +256,31 @@ def _cautions(file: DesignFile, walls: Sequence[DesignedWall]) -> list[str]:
     bracket = 1e3 * file.anchors.bracket_strength_kN
     if strong := [w for w in walls if w.strength * rules.partial_factor > w.brackets * bracket]:
         cautions.append(f"Walls stronger than their own brackets: {_names(strong)}. `ida` checks whether they yield.")
-    if any(abs(storey.height_m / CATALOGUE_LENGTH_M - 1) > _HEIGHT_TOLERANCE for storey in file.storeys):
-        cautions.append(
-            f"The catalogue's walls are {CATALOGUE_LENGTH_M} m high, and are not corrected for these storeys."
-        )
     return cautions
 
 
+def _doubts(file: DesignFile, walls: Sequence[Wall], designed: Sequence[DesignedWall]) -> tuple[str, ...]:
+    heights = [storey.height_m for storey in file.storeys]
+    doubts = vertical_load_warnings(sum(w.gravity_load for w in walls), 1e3 * sum(s.mass_t for s in file.storeys))
+    if loose := [w for w, below in zip(designed, supports(walls), strict=True) if w.storey > 1 and not below]:
+        doubts.append(
+            f"Walls that stand on no wall: {_names(loose)}. Their overturning goes into the floor and whatever "
+            "holds it, and none of that is checked."
+        )
+    pairs = zip(designed, walls, strict=True)
+    if slender := [one for one, wall in pairs if wall.length < _LEAST_LENGTH_OVER_HEIGHT * heights[wall.storey]]:
+        doubts.append(
+            f"Walls shorter than half their height: {_names(slender)}. The catalogue's walls are square, and scaling "
+            "them by length overstates walls this slender."
+        )
+    low, high = (CATALOGUE_LENGTH_M * (1 + sign * _HEIGHT_TOLERANCE) for sign in (-1, 1))
+    if odd := sorted({height for height in heights if not low <= height <= high}):
+        doubts.append(
+            f"The catalogue's walls are {CATALOGUE_LENGTH_M} m high, and stand for storeys of {low:.2f} to "
+            f"{high:.2f} m. They are not corrected for {listed([f'{height:g}' for height in odd])} m."
+        )
+    return tuple(doubts)
+
+
 def _names(walls: Sequence[DesignedWall]) -> str:
-    more = f" and {len(walls) - _NAMES_SHOWN} more" if len(walls) > _NAMES_SHOWN else ""
-    return ", ".join(wall.label for wall in walls[:_NAMES_SHOWN]) + more
+    return listed([wall.label for wall in walls])

@@ -1,9 +1,8 @@
 """The retrofit of a masonry building's floors with plywood, by the six steps of Mirra 2022."""
 
 import math
-import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate
@@ -13,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from acquisition.files.access import PathLike, check_free, referred_path
-from acquisition.files.building_file import save_building
 from acquisition.files.diaphragm_file import ScrewTable
 from acquisition.files.masonry_file import MasonryFile
 from acquisition.files.motions.record_sets import NAMED_SETS, load_records
-from acquisition.files.saved import InputFile, hash_input, product_version
+from acquisition.files.saved import InputFile, hash_input
 from apps.jobs import diaphragm_parts as parts
 from apps.jobs.building import Building, assemble_building, building_from_keys
+from apps.jobs.design_output import save_design
 from apps.jobs.masonry import read_levels, read_masonry
 from apps.jobs.pushover import push_building
 from models.arrays import GRAVITY
@@ -30,13 +29,15 @@ from models.seismic.diaphragms import demands, drift_limits
 from models.seismic.diaphragms.building import Level, floor_masses
 from models.seismic.diaphragms.joints import ANCHOR_SHEAR
 from models.seismic.diaphragms.plywood import Panels, overlay_backbone
-from models.seismic.diaphragms.retrofit import Bounds, Target, lateral_forces, size_overlay
+from models.seismic.diaphragms.retrofit import Bounds, Target, size_overlay
+from models.seismic.en1998_1_2004 import lateral_shares
 from models.seismic.solver import Solver
 from models.seismic.structure import DIRECTIONS
 
 _MISS = 0.05
 """A strength or a deflection this far from its target is reported."""
-_CLOSEST_JOINTS_MM = 50
+_CLOSEST_MM = 50
+"""Of joints, and of anchors in the wall."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,10 @@ class RetrofitDesign:
     floors: Sequence[DesignedFloor]
     checks: Sequence[DriftCheck]
     record_set: str
+    failures: tuple[str, ...]
+    """Why the design is not adequate. Each is also a warning."""
+    doubts: tuple[str, ...]
+    """Targets that are missed, and what is left to the engineer. These are warnings too."""
     inputs: tuple[InputFile, ...]
     warnings: tuple[str, ...]
     saved: Path | None = None
@@ -92,13 +97,7 @@ def design_retrofit(path: PathLike, *, save: PathLike | None = None, overwrite: 
         raise error.in_file(path) from None
     if save is None:
         return result
-    keys = _moved(result.building.file.model_dump(mode="json", exclude_unset=True), Path(path), Path(save))
-    source = result.inputs[0]
-    notes = [f"Retrofit designed by timberlab {product_version()} from {source.name}, SHA-256 {source.sha256}."]
-    notes += [f"The check at {check.state} fails: {check.member}." for check in result.checks if not check.passes]
-    notes += result.warnings
-    written = save_building(save, building_from_keys(keys, save), "\n".join(notes), overwrite=overwrite)
-    return replace(result, saved=written)
+    return replace(result, saved=save_design(result.building.file, path, save, result, overwrite=overwrite))
 
 
 def _designed(file: MasonryFile, path: Path) -> RetrofitDesign:
@@ -107,14 +106,14 @@ def _designed(file: MasonryFile, path: Path) -> RetrofitDesign:
     pushed, levels = push_building(assemble_building(stiff, path)), read_levels(stiff, path)
     shears = [min(curve.peak_shear for curve in pushed.curves if curve.direction == axis) for axis in (0, 1)]
     masses = [floor_masses(levels, index, 0).total for index in range(len(levels))]
-    forces = [lateral_forces(shear, masses, list(accumulate(level.height for level in levels))) for shear in shears]
+    forces = np.outer(shears, lateral_shares(masses, [level.height for level in levels])).tolist()
     deflections = accumulate(one.height * drift_limits.out_of_plane(one.height, one.thickness) for one in levels)
     floors = [
         _floor(file, path, levels, index, [along[index] for along in forces], deflection)
         for index, deflection in enumerate(deflections)
     ]
     building = assemble_building(building_from_keys(_building_keys(file, floors), path), path)
-    warnings = [*(text for floor in floors for text in _cautions(file, floor)), *building.warnings]
+    doubts, warnings = [text for floor in floors for text in _doubts(file, floor)], list(building.warnings)
     inputs, checks, record_set = [hash_input(path), *building.inputs], [], ""
     states = {"collapse": file.design.pga_g, "damage": file.retrofit.damage_pga_g}
     if any(states.values()):
@@ -129,8 +128,10 @@ def _designed(file: MasonryFile, path: Path) -> RetrofitDesign:
                 checks += _checks(building, state, pga * GRAVITY, demands.design_drifts(peaks).tolist())
     for state, key in (("collapse", "pga_g in [design]"), ("damage", "damage_pga_g in [retrofit]")):
         if not states[state]:
-            warnings.append(f"The drifts at {state} were not checked. Give {key}.")
-    return RetrofitDesign(building, shears, floors, checks, record_set, tuple(inputs), tuple(warnings))
+            doubts.append(f"The drifts at {state} were not checked. Give {key}.")
+    failures = tuple(_failures(floors, checks))
+    every = (*failures, *doubts, *warnings)
+    return RetrofitDesign(building, shears, floors, checks, record_set, failures, (*doubts,), (*inputs,), every)
 
 
 def _floor(
@@ -197,7 +198,7 @@ def _building_keys(file: MasonryFile, floors: Sequence[DesignedFloor]) -> dict[s
         }
         table["edge_strength_kN_per_m"] = round((rules.anchor_shear_kN or ANCHOR_SHEAR / 1e3) / floor.anchor_spacing, 2)
         if floor.joint_spacing and old.timber and (joint := rules.joint or old.joint):
-            table["joint"], spacing = joint, max(round(floor.joint_spacing * 1e3, 1), _CLOSEST_JOINTS_MM)
+            table["joint"], spacing = joint, max(round(floor.joint_spacing * 1e3, 1), _CLOSEST_MM)
             if spacing != (file.joints[joint].spacing_mm or old.timber.joist_spacing_mm):
                 table["joint"] = f"{joint}, floor {floor.storey}"
                 keys["joints"][table["joint"]] = keys["joints"][joint] | {"spacing_mm": spacing}
@@ -207,22 +208,22 @@ def _building_keys(file: MasonryFile, floors: Sequence[DesignedFloor]) -> dict[s
     return keys
 
 
-def _moved(keys: Any, source: Path, target: Path, key: str = "") -> Any:
-    """The same keys, with the files that they name seen from the new file's folder."""
-    if isinstance(keys, dict):
-        return {name: _moved(value, source, target, name) for name, value in keys.items()}
-    if isinstance(keys, list):
-        return [_moved(item, source, target) for item in keys]
-    if isinstance(keys, str) and (key in ("model", "test") or (key == "records" and keys not in NAMED_SETS)):
-        file = referred_path(keys, source).resolve()
-        try:
-            return Path(os.path.relpath(file, target.resolve().parent)).as_posix()
-        except ValueError:  # On another drive.
-            return file.as_posix()
-    return keys
+def _failures(floors: Sequence[DesignedFloor], checks: Sequence[DriftCheck]) -> Iterator[str]:
+    for state in dict.fromkeys(check.state for check in checks if not check.passes):
+        yield f"The building does not meet its drift limits at {state}."
+    for floor in floors:
+        for what, spacing, key in (
+            ("joints", floor.joint_spacing, "joint"),
+            ("wall anchors", floor.anchor_spacing, "anchor_shear_kN"),
+        ):
+            if spacing and spacing * 1e3 < _CLOSEST_MM:
+                yield (
+                    f"The {what} of floor {floor.storey} are too weak even {_CLOSEST_MM} mm apart. Give a stronger "
+                    f"{key} in [retrofit]."
+                )
 
 
-def _cautions(file: MasonryFile, floor: DesignedFloor) -> list[str]:
+def _doubts(file: MasonryFile, floor: DesignedFloor) -> list[str]:
     found, timber = [], file.floors[file.storeys[floor.storey - 1].floor].timber
     for axis, (law, target) in enumerate(zip(floor.laws, floor.targets, strict=True)):
         for what, ratio, key in (
@@ -236,9 +237,7 @@ def _cautions(file: MasonryFile, floor: DesignedFloor) -> list[str]:
                 )
     if floor.joint_spacing is None:
         found.append(f"The joints of floor {floor.storey} were not sized. Give joint in [retrofit].")
-    elif floor.joint_spacing * 1e3 < _CLOSEST_JOINTS_MM:
-        found.append(f"The joints of floor {floor.storey} are too weak even {_CLOSEST_JOINTS_MM} mm apart.")
-    elif timber and floor.joint_spacing * 1e3 < timber.joist_spacing_mm - 1:
+    elif timber and _CLOSEST_MM <= floor.joint_spacing * 1e3 < timber.joist_spacing_mm - 1:
         found.append(
             f"Floor {floor.storey} needs a joint every {floor.joint_spacing * 1e3:.0f} mm, closer than its joists. Add "
             "blocking between them, or choose a stronger joint."

@@ -52,6 +52,9 @@ def clt_design_report(result: CltDesignResult) -> Report:
             f"The connections are {'adequate' if result.was_only_checked else 'chosen'} for {action}. The most loaded "
             f"is at {100 * worst:.0f} % of its strength, and the drift at {100 * drift_index:.0f} % of its limit."
         )
+        if result.still_excess:
+            more = f"{100 * result.still_excess:.0f} %"
+            headline += f" That counts on rocking: with no wall lifting, the shear is {more} larger."
     facts = [
         ("Design period", in_directions(chosen.periods, "s")),
         ("Period before any wall lifts", in_directions(result.building.modes.translation_periods, "s")),
@@ -68,7 +71,7 @@ def clt_design_report(result: CltDesignResult) -> Report:
         kind="clt-design",
         title=f"Connection design of {result.building.name}",
         headline=headline,
-        tone="bad" if result.failures else "caution" if design.ending == "capped" else "good",
+        tone="bad" if result.failures else "caution" if design.ending == "capped" or result.still_excess else "good",
         data={
             "name": result.building.name,
             "adequate": not result.failures,
@@ -105,7 +108,8 @@ def clt_design_report(result: CltDesignResult) -> Report:
         warnings=result.warnings,
         limits=[
             "The design takes every joint to be open. A wall that its vertical load holds down is stiffer, and draws "
-            "more shear: the base shear with no wall lifting is the other bound.",
+            "more shear: the base shear with no wall lifting is the other bound. Only the joints of a wall that the "
+            "design's forces do not lift at all are sized for that bound.",
             "Panels, floors, foundations, anchor bolts, wind and second-order effects are not checked. No "
             "capacity-design factor is applied, since the source gives none.",
             "The standard's text was not at hand. Its spectra and combination rules are not checked against it.",

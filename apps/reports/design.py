@@ -66,11 +66,12 @@ def design_report(result: DesignResult) -> Report:
             f"Walls and anchors are chosen for {action}. The most loaded wall is at {100 * worst:.0f} % of its strength"
         )
         headline += ", which the file's tolerance allows and a code check would not." if worst > 1 else "."
+        headline += " See the warnings before you rely on that." * bool(result.doubts)
     return Report(
         kind="design",
         title=f"Seismic design of {result.building.name}",
         headline=headline,
-        tone="bad" if result.failures else "caution" if worst > 1 else "good",
+        tone="bad" if result.failures else "caution" if worst > 1 or result.doubts else "good",
         data={
             "name": result.building.name,
             "adequate": not result.failures,
@@ -172,5 +173,5 @@ def _method(result: DesignResult) -> list[str]:
         f"over {100 * rules.strength_tolerance:g} % too strong and another is within as much below.",
         f"Anchors (Mazelli 2025): α is {rules.capacity_factor:g} times the least storey ratio of strength to shear "
         f"in that direction, and at least {rules.capacity_factor:g}. Brackets carry α·V, and hold-downs α·M/L less "
-        "half the wall's vertical load.",
+        "half the wall's vertical load. M includes every wall that stands on this one, even in part.",
     ]

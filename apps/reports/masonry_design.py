@@ -19,6 +19,7 @@ _METHOD = (
     "Anchors and joints are sized for the floor's own strength times the connection overstrength. Drifts come from "
     "time histories with both components: the mean of seven records or more, and otherwise the worst.",
 )
+_DEFLECTION_NOTE = "Deflections are under a load at mid-span. Under its own inertia a floor peaks at half that."
 _LIMITS = (
     "Strengths are mean values with no safety factor. The screws' least spacing and edge distance are the file's, and "
     "are not checked against a standard.",
@@ -32,7 +33,7 @@ def retrofit_design_report(design: RetrofitDesign) -> Report:
         max((check for check in design.checks if check.state == state), key=lambda check: check.drift / check.limit)
         for state in dict.fromkeys(check.state for check in design.checks)
     ]
-    verdict, tone = _verdict(worst)
+    verdict, tone = _verdict(design, worst)
     facts = [
         (
             "Base shear with rigid floors",
@@ -76,14 +77,15 @@ def retrofit_design_report(design: RetrofitDesign) -> Report:
             "floors": [_floor_data(floor) for floor in floors],
             "record_set": design.record_set or None,
             "checks": checks,
-            "passes": all(check.passes for check in worst) if worst else None,
+            "passes": not design.failures if worst or design.failures else None,
+            "failures": design.failures,
             "saved": design.saved and str(design.saved),
         },
         tone,
         facts,
         [
             Table("overlay", "Overlay and spacings", overlay, list(map(_overlay_row, floors)), shown_in="summary"),
-            Table("targets", "Targets, and what is reached", targets, rows, shown_in="summary"),
+            Table("targets", "Targets, and what is reached", targets, rows, _DEFLECTION_NOTE, "summary"),
             *([Table("drifts", "Drifts", columns, [list(check.values()) for check in checks])] if checks else ()),
             *drawing_figures(building)[:1],
         ],
@@ -94,13 +96,13 @@ def retrofit_design_report(design: RetrofitDesign) -> Report:
     )
 
 
-def _verdict(worst: list[DriftCheck]) -> tuple[str, Tone]:
-    if failed := [check.state for check in worst if not check.passes]:
-        return f"The building does not meet its drift limits at {' or '.join(failed)}.", "bad"
+def _verdict(design: RetrofitDesign, worst: list[DriftCheck]) -> tuple[str, Tone]:
+    if design.failures:
+        return f"The design is not adequate. {' '.join(design.failures)}", "bad"
     if not worst:
         return "Its drifts have not been checked.", "caution"
     text = f"The building meets its drift limits at {' and at '.join(check.state for check in worst)}."
-    return text, "good" if len(worst) > 1 else "caution"
+    return (f"{text} See the warnings before you rely on that.", "caution") if design.doubts else (text, "good")
 
 
 def _described(check: DriftCheck) -> str:

@@ -60,7 +60,10 @@ def floor_comparison_report(comparison: FloorComparison) -> Report:
     )
     tables = [records_table(one.ida) for one in variants]
     points = [[name, *row] for name, table in zip(names, tables, strict=True) for row in table.rows]
-    note = "Means over the collapse points. R is that of the first floor; the recommended q is that of Mirra 2022."
+    note = (
+        "Means over the collapse points. R is that of the first floor. The recommended q is that of Mirra 2022, whose "
+        "higher range holds only for a retrofit that is optimised."
+    )
     return Report(
         "compare-floors",
         f"Floors side by side: {comparison.name}",
@@ -102,7 +105,13 @@ def _headline(variants: Sequence[FloorVariant]) -> str:
     if not found:
         return "No record brought the building to collapse. See the warnings."
     listed = " and ".join(filter(None, (", ".join(found[:-1]), found[-1])))
-    return f"The building collapses at a mean PGA of {listed}."
+    lacking = [
+        f"{count} of {len(firsts[state].ida.outcomes)} {phrase}"
+        for state, phrase in phrases.items()
+        if state in firsts and (count := len(firsts[state].ida.outcomes) - len(firsts[state].ida.collapsed))
+    ]
+    caveat = f" That leaves out the records that found no collapse ({', '.join(lacking)}), so do not rank by it."
+    return f"The building collapses at a mean PGA of {listed}.{caveat * bool(lacking)}"
 
 
 def _means(variant: FloorVariant) -> dict[str, float | None]:

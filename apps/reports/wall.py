@@ -103,7 +103,7 @@ def wall_report(result: WallResult) -> Report:
             "The model is no substitute for a test. Against the 18 walls of Mazelli 2025 its peaks are up to 38 % "
             "higher and its yield displacements about half, so it overstates their ductility; against one tested "
             "wall its peak is 18 % lower. `timberlab wall --catalogue` shows the 18.",
-            "Bending of the studs, panels that bear on each other or buckle, and openings are left out.",
+            "Bending of the studs, panels that bear on each other, buckle or break, and openings are left out.",
             "The push is monotonic. Pivot's α and β are inputs, and the fall beyond the ultimate point is assumed.",
         ],
     )

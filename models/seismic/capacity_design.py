@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.arrays import Array
+from models.arrays import GRAVITY, Array
 from models.seismic.light_frame import Wall
 
 
@@ -34,6 +34,15 @@ def anchor_factors(walls: Sequence[Wall], strengths: Array, demands: Array, capa
 def uplift(moment: float, length: float, gravity_load: float) -> float:
     """The hold-downs' force for a wall that rocks about one end, under a load along its length."""
     return max(moment / length - gravity_load / 2, 0.0)
+
+
+def vertical_load_warnings(carried: float, mass: float) -> list[str]:
+    """The load relieves the hold-downs, so one that was summed over the storeys by mistake is unsafe."""
+    text = (
+        f"The walls carry {carried / 1e3:.0f} kN, and the masses weigh only {GRAVITY * mass / 1e3:.0f} kN. gravity_kN "
+        "is what each storey adds to one wall; too much of it holds the walls down unsafely."
+    )
+    return [text] if carried > 1.01 * GRAVITY * mass else []
 
 
 def anchors_needed(force: float, strength: float) -> int:

@@ -73,6 +73,12 @@ def _branches(periods_s: ArrayLike, shape: SpectrumShape, start: float, plateau:
     return rising * shape.tc_s / np.maximum(periods, shape.tc_s) * shape.td_s / np.maximum(periods, shape.td_s)
 
 
+def lateral_shares(masses: ArrayLike, storey_heights: ArrayLike) -> Array:
+    """Each floor's share of the base shear, by its mass times its height above the ground (equation 4.11)."""
+    weights = np.cumsum(np.asarray(storey_heights, dtype=np.float64)) * np.asarray(masses)
+    return weights / weights.sum()
+
+
 def combine_modes(responses: Array, periods_s: Array, damping: float = 0.05) -> Array:
     """The complete quadratic combination (4.3.3.3.2) of signed ``responses``, which have a row for each mode.
 

@@ -70,11 +70,15 @@ class NailedPushover:
     nails: int
 
 
+def narrowest_panel(edge_distance: float, edge_spacing: float) -> float:
+    return 4 * edge_distance + edge_spacing / 2
+
+
 def panels(layout: NailingLayout) -> list[tuple[float, float, Panel]]:
     """The panels of one side, each with the position of its centre."""
     if len(layout.panel_widths) * len(layout.panel_heights) > MAX_PANELS:
         raise TimberlabError(f"The wall is over the limit of {MAX_PANELS} panels a side", "Check the sizes, in mm")
-    if min(layout.panel_widths + layout.panel_heights) < 4 * layout.edge_distance + layout.edge_spacing / 2:
+    if min(layout.panel_widths + layout.panel_heights) < narrowest_panel(layout.edge_distance, layout.edge_spacing):
         raise TimberlabError("A panel is too narrow to be nailed", "Give panel_widths_mm without the narrow strip")
     studs = layout.stud_spacing * np.arange(1, math.ceil(layout.length / layout.stud_spacing))
     found = []

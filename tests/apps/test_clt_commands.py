@@ -221,3 +221,18 @@ def test_a_version_1_file_opens():
     (wall,) = building.file.walls
     assert (wall.anchorage, building.file.design.q, len(wall.brackets), len(wall.tie_area_mm2)) == ("T", 1.5, 5, 5)
     assert building.structure.total_mass == pytest.approx(4 * 15.5e3 + 12.8e3)
+
+
+def test_a_wall_that_never_lifts_is_checked_for_the_shear_of_a_still_one(timberlab, write):
+    """One storey: its brackets carry the base shear, and the shorter period draws more of it."""
+    wall = {"length_m": 4.0, "hold_downs": 1, "hold_down": "WHT340", "brackets": 2, "gravity_kN": 280}
+    keys = wall_keys([30], wall, level="D", spectrum={"ag_g": 0.22, "ground": "A", "q": 2, "type": 2})
+    found = timberlab("design", write(keys), "--json").json
+    (joint,), still = found["joints"], found["no_rocking_base_shear_kN"]["x"]
+    assert joint["hold_down_utilisation"] == 0
+    assert found["base_shear_kN"]["x"] < 0.8 * still
+    assert joint["bracket_utilisation"] == pytest.approx(still / (2 * 39.1))
+
+
+def test_the_headline_says_when_a_design_counts_on_rocking(timberlab):
+    assert "with no wall lifting, the shear is" in " ".join(timberlab("design", BUILDING).out.split())

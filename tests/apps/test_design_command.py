@@ -142,3 +142,40 @@ def test_the_reference_buildings_are_what_their_script_writes(shared):
         shared / "reference" / "building_walls.csv",
     )
     assert ours.read_text(encoding="utf-8") == published.read_text(encoding="utf-8")
+
+
+def with_upper_walls(file, **changes):
+    """The two storeys get walls of their own, and the first one upstairs is changed."""
+    keys = tomllib.loads(file.read_text(encoding="utf-8"))
+    keys["walls"] = [wall | {"storeys": [storey]} for storey in (1, 2) for wall in keys["walls"]]
+    keys["walls"][4] = {key: value for key, value in (keys["walls"][4] | changes).items() if value is not None}
+    file.write_text(tomli_w.dumps(keys), encoding="utf-8")
+    return file
+
+
+@pytest.mark.parametrize("changes", [{"x_m": 4.3}, {"x_m": 2.5, "direction": None, "angle_deg": 180}])
+def test_a_wall_off_the_centre_of_the_one_below_still_overturns_it(house, changes):
+    """Moving a wall along its own line changes no shear."""
+    centred, moved = (design_building(with_upper_walls(house(masses=(10, 10)), **one)) for one in ({}, changes))
+    assert moved.walls[0].moment == pytest.approx(centred.walls[0].moment)
+    assert moved.walls[0].moment > 1.5 * 3 * moved.walls[0].shear
+    assert not moved.doubts
+
+
+def test_a_wall_that_stands_on_nothing_is_named(timberlab, house, tmp_path):
+    file, saved = with_upper_walls(house(masses=(10, 10), strength_tolerance=0), y_m=1), tmp_path / "b.toml"
+    assert "before you rely" in " ".join(timberlab("design", file, "--save", saved).out.split())
+    assert "stand on no wall: W5 (storey 2)" in saved.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("keys", "doubt"),
+    [
+        ({"wall": {"length_m": 1.2}}, "shorter than half their height"),
+        ({"wall": {"gravity_kN": 50}}, "The walls carry 200 kN, and the masses weigh only 49 kN"),
+        ({"floor": {"height_m": 4}}, "stand for storeys of 2.66 to 3.25 m"),
+    ],
+)
+def test_input_that_the_catalogue_does_not_cover(house, keys, doubt):
+    (found,) = design_building(house(masses=(5,), **keys)).doubts
+    assert doubt in found

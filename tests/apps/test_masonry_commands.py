@@ -6,6 +6,8 @@ import tomli_w
 
 from apps.jobs.building import load_building
 from apps.jobs.fit import fit_model
+from apps.jobs.masonry_design import design_retrofit
+from apps.reports.masonry_design import retrofit_design_report
 from models.arrays import GRAVITY
 from sample_data import sample_path
 
@@ -246,3 +248,29 @@ def test_q_from_an_observed_period(timberlab):
     assert "outside the 1 to 4" in run("--q", 5).json["warnings"][0]
     for options in ((), ("--q", 2, "--effective-period", 0.2), ("--effective-period", 0.1), ("--q", 2, "--mass-t", 4)):
         assert "Give" in run(*options).error
+
+
+@pytest.mark.parametrize(
+    ("changes", "failure"),
+    [
+        ({"joints/angle/sliding_area_mm2": 500, "joints/angle/precompression_kN": 0}, "The joints of floor 1"),
+        ({"retrofit/anchor_shear_kN": 0.3}, "The wall anchors of floor 1"),
+    ],
+)
+def test_connections_that_cannot_be_built_fail_the_design(edited, tmp_path, changes, failure):
+    design = design_retrofit(edited(HOUSE, changes | {"retrofit/records": str(MOTIONS)}), save=tmp_path / "new.toml")
+    report = retrofit_design_report(design)
+    assert all(check.passes for check in design.checks)
+    assert (report.tone, report.data["passes"], failure in report.headline) == ("bad", False, True)
+    assert f"NOT ADEQUATE: {failure}" in design.saved.read_text(encoding="utf-8")
+
+
+def test_a_missed_target_is_not_called_good(edited):
+    changes = {"retrofit/records": str(MOTIONS), "retrofit/spacing_range_mm": [200, 300]}
+    report = retrofit_design_report(design_retrofit(edited(HOUSE, changes)))
+    assert (report.tone, report.data["passes"]) == ("caution", True)
+
+
+def test_the_headline_counts_the_records_that_its_means_leave_out(timberlab):
+    out = timberlab("compare-floors", HOUSE, "--records", MOTIONS, "--max-intensity", 0.2).out
+    assert "(3 of 3 with rigid floors, 3 of 3 retrofitted), so do not rank" in " ".join(out.split())

@@ -100,7 +100,7 @@ def test_a_brittle_nail_gives_a_law(write):
         (WALL.replace("sides = 1", "sides = 1\npanel_widths_mm = [1250, 1000]"), "add up to 2250"),
         (WALL.replace("edge_spacing_mm = 100", "edge_spacing_mm = 0.1"), "edge_spacing_mm"),
         (WALL.replace("length_m = 2.5", "length_m = 2500"), "length_m"),
-        (WALL.replace("length_m = 2.5", "length_m = 2.52"), "too narrow"),
+        (WALL.replace("sides = 1", "sides = 1\npanel_widths_mm = [1220, 1220, 60]"), "too narrow"),
     ],
     ids=range(7),
 )
@@ -112,3 +112,8 @@ def test_bad_walls(timberlab, write, text, message):
 
 def test_a_file_or_the_catalogue_is_needed(timberlab):
     assert "--catalogue" in timberlab("wall").error
+
+
+def test_a_strip_too_narrow_to_nail_is_shared_with_the_last_panel(write):
+    wall = model_wall(write(WALL.replace("length_m = 2.5", "length_m = 2.55")))
+    assert wall.layout.panel_widths == pytest.approx((1.25, 0.65, 0.65))

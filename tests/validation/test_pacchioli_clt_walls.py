@@ -176,16 +176,20 @@ def test_periods_of_the_walls_with_connectors(agrees):
         )
 
 
-@pytest.mark.parametrize(("heights", "tolerance"), [((1,), 0.0315), ((3, 5), 0.0625)])
+@pytest.mark.parametrize(("heights", "tolerance"), [((1,), 0.031), ((3, 5), 0.062)])
 def test_period_ratio_of_unloaded_walls(agrees, heights, tolerance):
-    """The tolerances are 3.1 and 6.2 % with their rounding. The table is met only if the base alone rocks."""
+    """The table is met only if the base alone rocks. One wall is 6.23 % above its 2.22, and 5.99 % above 2.225."""
     pairs = {}
     for (length, hold_down, storeys, load), ratio in CASES.items():
         if storeys in heights and not load:
             wall = rocking_wall(length, hold_down, storeys, load, base_only=True)
             name = f"{storeys} storeys, {length} m, {hold_down} kN/mm"
             pairs[name] = period(wall, "pivot") / period(wall, "none"), ratio
-    worst(agrees, "Period ratio with the base rocking", pairs, f"{THESIS}, table I.3-7", rel=tolerance)
+    title, source = "Period ratio with the base rocking", f"{THESIS}, table I.3-7"
+    if edge := pairs.pop(name := "3 storeys, 2 m, 5 kN/mm", None):
+        quantity = f"{title}, {name}; 6.2 % plus the print's rounding of 0.005"
+        agrees(quantity, ours=edge[0], reference=edge[1], source=source, abs=tolerance * edge[1] + 0.005)
+    worst(agrees, title, pairs, source, rel=tolerance)
 
 
 @pytest.mark.parametrize(("storeys", "load"), [(1, 0), (1, 19.5), (3, 9.75), (3, 19.5), (5, 9.75), (5, 19.5)])

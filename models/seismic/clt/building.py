@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from models.arrays import GRAVITY
+from models.arrays import GRAVITY, Array
 from models.seismic.clt.connectors import Connector
+from models.seismic.en1998_1_2004 import lateral_shares
 from models.seismic.floor_plan import Position, Storey
 
 Level = Literal["A", "B", "C", "D"]
@@ -81,6 +82,10 @@ class CltBuilding:
     level: Level
     contact_stiffness: float
     """At each end of a panel."""
+
+    @property
+    def lateral_shares(self) -> Array:
+        return lateral_shares([storey.mass for storey in self.storeys], [storey.height for storey in self.storeys])
 
     def height_of(self, wall: Wall) -> float:
         return sum(storey.height for storey in self.storeys[: len(wall.storeys)])

@@ -11,7 +11,7 @@ from models.errors import TimberlabError
 from models.seismic.clt.assembler import Rocking
 from models.seismic.clt.building import TIE_MODULUS, TIE_YIELD_STRESS, CltBuilding, Joint, Wall
 from models.seismic.clt.connectors import Connector
-from models.seismic.clt.linear import LinearModel, Spectrum, lateral_shares
+from models.seismic.clt.linear import LinearModel, Spectrum
 from models.seismic.en1998_1_2004 import combine_directions
 from models.seismic.floor_plan import FLOOR_DEGREES
 from models.seismic.structure import Terms, combined
@@ -108,9 +108,10 @@ def analyse(building: CltBuilding, rules: Rules) -> Iteration:
         motions, height = linear.model.motions[index][storey], building.storeys[storey].height
         drifts += [motions.own_drift, combined((1 / height, motions.slip)), motions.turn]
     peaks = _seismic(building, linear, strains, rules.spectrum, rules) + _under_gravity(building, linear, rules)
+    peaks = _with_still_slips(building, peaks.reshape(-1, 4), rules)
     sways = _seismic(building, linear, drifts, rules.serviceability_spectrum, rules)
     demands = {}
-    for (place, wall, joint), strain, sway in zip(joints, peaks.reshape(-1, 4), sways.reshape(-1, 3), strict=True):
+    for (place, wall, joint), strain, sway in zip(joints, peaks, sways.reshape(-1, 3), strict=True):
         slip, stretch, opening, tie = np.maximum(strain, 0).tolist()
         in_shear = building.level in "AB" and wall.anchorage == "hold-downs"
         demands[place] = Demand(
@@ -142,6 +143,20 @@ def _under_gravity(building: CltBuilding, linear: LinearModel, rules: Rules) -> 
     return np.maximum(linear.under_gravity(_strains(building, linear)), alone)
 
 
+def _with_still_slips(building: CltBuilding, peaks: Array, rules: Rules) -> Array:
+    """A wall that the design's own forces do not lift has not earned the long period of a rocking one.
+
+    Its joints must also carry the shear of the model in which no wall lifts.
+    """
+    walls = np.array([place for (place, _), _, _ in joints_of(building)])
+    stays_down = ~np.isin(walls, walls[(peaks[:, (1, 3)] > 0).any(axis=1)])
+    if not stays_down.any():
+        return peaks
+    still = LinearModel.of(building, "none")
+    slips = _seismic(building, still, _strains(building, still)[::4], rules.spectrum, rules)
+    return np.column_stack([np.maximum(peaks[:, 0], slips * stays_down), peaks[:, 1:]])
+
+
 def _utilisations(connector: Connector | None, main: float, across: float) -> tuple[float, float]:
     if connector is None:
         return 0.0, 0.0
@@ -158,7 +173,7 @@ def _seismic(
     for direction in linear.model.structure.directions:
         torques = np.zeros(FLOOR_DEGREES * len(building.storeys))
         if rules.eccentricities:
-            forces = linear.base_shear(spectrum, direction) * lateral_shares(building)
+            forces = linear.base_shear(spectrum, direction) * building.lateral_shares
             torques[2::FLOOR_DEGREES] = forces * [floor[1 - direction] for floor in rules.eccentricities]
         along.append(linear.peaks(effects, spectrum, direction) + np.abs(linear.static(effects, torques)))
     return combine_directions(along[0], along[1], rules.directions)

@@ -13,7 +13,7 @@ import numpy as np
 from models.seismic.capacity_design import anchors_needed, uplift
 from models.seismic.clt.building import TIE_YIELD_STRESS, CltBuilding, Joint, Wall
 from models.seismic.clt.demands import SLACK, Demand, Iteration, Place, Rules, analyse, design_strength, joints_of
-from models.seismic.clt.linear import LinearModel, lateral_shares
+from models.seismic.clt.linear import LinearModel
 
 Part = Literal["hold_downs", "brackets", "ties"]
 Layout = Mapping[tuple[int, int, Part], int]
@@ -83,7 +83,7 @@ def _first_layout(building: CltBuilding, rules: Rules) -> Layout:
     heights = np.array([storey.height for storey in building.storeys])
     masses = np.array([storey.mass for storey in building.storeys])
     acceleration = rules.spectrum(np.array([code_period(heights.sum())]))[0]
-    accelerations = acceleration * masses.sum() * lateral_shares(building) / masses
+    accelerations = acceleration * masses.sum() * building.lateral_shares / masses
     layout: dict[tuple[int, int, Part], int] = {}
     for (place, storey), wall, joint in joints_of(building):
         forces = [floor.mass * a for floor, a in zip(building.alone(wall).storeys, accelerations, strict=False)]

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
@@ -48,10 +47,3 @@ class LinearModel:
     def under_gravity(self, effects: Sequence[Terms]) -> Array:
         assert self.model.structure.gravity is not None
         return self.static(effects, self.model.structure.gravity)
-
-
-def lateral_shares(building: CltBuilding) -> Array:
-    """Each floor's share of the base shear, by its mass times its height (equation 4.11)."""
-    elevations = accumulate(storey.height for storey in building.storeys)
-    weights = np.array([storey.mass * z for storey, z in zip(building.storeys, elevations, strict=True)])
-    return weights / weights.sum()

@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from models.seismic.diaphragms.plywood import Panels, overlay_backbone
 from models.seismic.diaphragms.screw import ScrewCurve
 
@@ -27,12 +25,6 @@ class Target:
 class Bounds:
     panel: tuple[float, float]
     spacing: tuple[float, float]
-
-
-def lateral_forces(base_shear: float, masses: Sequence[float], heights: Sequence[float]) -> list[float]:
-    """EN 1998-1:2004, eq. 4.11. ``heights`` are from the ground."""
-    moments = np.multiply(masses, heights)
-    return (base_shear * moments / moments.sum()).tolist()
 
 
 def size_overlay(targets: Sequence[Target], screw: ScrewCurve, start: Panels, bounds: Bounds) -> Panels:

@@ -18,8 +18,9 @@ from models.seismic.diaphragms.building import Bay, Level, Pier, masonry_buildin
 from models.seismic.diaphragms.demands import design_drifts, energy_at_collapse
 from models.seismic.diaphragms.macro_element import pinched_loop, pinching4
 from models.seismic.diaphragms.plywood import Columns, Panels, overlay_backbone
-from models.seismic.diaphragms.retrofit import Bounds, Target, lateral_forces, size_overlay
+from models.seismic.diaphragms.retrofit import Bounds, Target, size_overlay
 from models.seismic.diaphragms.screw import ScrewCurve
+from models.seismic.en1998_1_2004 import lateral_shares
 from models.seismic.ground_motion import GroundMotionPair
 from models.seismic.modes import natural_modes
 from models.seismic.pushover import push
@@ -139,7 +140,7 @@ def test_the_overlay_meets_its_targets(half_x, half_y, deflection, each_metre, s
 
 
 def test_lateral_forces_and_the_rule_of_seven_records():
-    assert lateral_forces(100, [40, 30], [3, 6]) == pytest.approx([40, 60])
+    assert lateral_shares([40, 30], [3, 3]) == pytest.approx([0.4, 0.6])
     peaks = [np.array([float(value)]) for value in range(1, 8)]
     assert (design_drifts(peaks), design_drifts(peaks[:6])) == ([4], [6])
 
