@@ -1,12 +1,10 @@
 """The whole ``cyclic`` command on a million rows, how its time grows, and the cost of evaluating a running test.
 
-python benchmarks/cyclic.py [--quick]
+python -m benchmarks.cyclic [--quick]
 """
 
 import argparse
 import json
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -17,14 +15,11 @@ import pandas as pd
 import sample_data
 from apps.jobs.cyclic import evaluate_cyclic
 from apps.reports.cyclic import cyclic_report
+from benchmarks.measuring import report, run_command
 from calibration.cyclic.running import RunningEvaluation
 
 WALL = Path(sample_data.__file__).parent / "cyclic" / "simulated-wall.csv"
 BLOCK = 100
-
-
-def report(name: str, value: float, unit: str, target: float) -> None:
-    print(f"{name}: {value:.3g}{unit} (target at most {target:g}{unit}: {'met' if value <= target else 'MISSED'})")
 
 
 def dense_wall(rows: int) -> np.ndarray:
@@ -39,16 +34,6 @@ def write(folder: Path, rows: int) -> Path:
     file = folder / f"{rows}.csv"
     np.savetxt(file, dense_wall(rows), "%.4f", ",", header="time (s),displacement (mm),force (kN)", comments="")
     return file
-
-
-def command_seconds(file: Path) -> float:
-    """From start to exit, imports included."""
-    command = [sys.executable, "-c", "from apps.cli.main import main; main()", "cyclic", str(file), "--json"]
-    start = time.perf_counter()
-    printed = subprocess.run(command, check=True, capture_output=True).stdout
-    seconds = time.perf_counter() - start
-    assert len(json.loads(printed)["cycles"]) == 26, "the evaluation went wrong"
-    return seconds
 
 
 def job_seconds(file: Path) -> float:
@@ -78,7 +63,9 @@ def main() -> None:
     rows = 200_000 if parser.parse_args().quick else 1_000_000
     with tempfile.TemporaryDirectory() as folder:
         small, large = write(Path(folder), rows // 10), write(Path(folder), rows)
-        report(f"timberlab cyclic, {rows:,} rows", min(command_seconds(large) for _ in range(3)), " s", 3)
+        run = run_command("cyclic", large, "--json", runs=3)
+        assert len(json.loads(run.printed)["cycles"]) == 26, "the evaluation went wrong"
+        report(f"timberlab cyclic, {rows:,} rows", run.seconds, " s", 3)
         short, long = (min(job_seconds(file) for _ in range(3)) for file in (small, large))
         print(f"Without start-up: {short:.3g} s of CPU for {rows // 10:,} rows, {long:.3g} s for {rows:,}")
         report("Time for ten times the rows", long / short, " times", 12)

@@ -1,13 +1,11 @@
 """A Pivot fit of 33,000 rows, how its time grows, an adjustment by hand, and the cost of each law's kernel.
 
-python benchmarks/fit.py [--quick] [FILE]
+python -m benchmarks.fit [--quick] [FILE]
 
 FILE is a test to fit in place of the simulated one.
 """
 
 import argparse
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -18,6 +16,7 @@ import pandas as pd
 import sample_data
 from apps.jobs.fit import adjust_fit, fit_model
 from apps.reports.fit import fit_report
+from benchmarks.measuring import report, run_command
 from models.hysteresis.bilinear import Bilinear
 from models.hysteresis.curee import Curee
 from models.hysteresis.elastic import contact
@@ -33,10 +32,6 @@ LAWS = (
     Curee(30e3, 4e3, 0.04, 4e6, 0.04, -0.06, 1.3, 0.03, 0.7, 1.15),
     Mirra(36e3, 0.04, 4e6),
 )
-
-
-def report(name: str, value: float, unit: str, target: float) -> None:
-    print(f"{name}: {value:.3g}{unit} (target at most {target:g}{unit}: {'met' if value <= target else 'MISSED'})")
 
 
 def write(folder: Path, rows: int) -> Path:
@@ -69,10 +64,7 @@ def main() -> None:
         report("Adjustment by hand and its report, CPU", (time.process_time() - start) / 10, " s", 0.1)
 
         if not options.quick:
-            start = time.perf_counter()
-            command = [sys.executable, "-c", "from apps.cli.main import main; main()", "fit", str(file), "--json"]
-            subprocess.run(command, check=True, capture_output=True)
-            report("The same fit as a command, imports included", time.perf_counter() - start, " s", 3)
+            report("The same fit as a command, imports included", run_command("fit", file, runs=3).seconds, " s", 3)
 
             larger = write(Path(folder), 10 * ROWS)
             start = time.process_time()

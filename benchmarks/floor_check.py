@@ -1,19 +1,16 @@
 """The whole ``floor check`` command on a ten-minute phone recording, start-up included.
 
-python benchmarks/floor_check.py [--quick]
+python -m benchmarks.floor_check [--quick]
 """
 
 import json
-import shutil
-import subprocess
 import sys
-import sysconfig
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import report, run_command
 from sample_data.simulate import phone as simulated
 
 TARGET_S = 3.0
@@ -32,28 +29,19 @@ def recording(folder: Path, minutes: float) -> Path:
 
 
 def timed(file: Path, runs: int) -> float:
-    command = [shutil.which("timberlab", path=sysconfig.get_path("scripts")) or "timberlab", "floor", "check"]
-    seconds = []
-    for _ in range(runs):
-        start = time.perf_counter()
-        output = subprocess.run([*command, str(file), "--json"], capture_output=True, check=True).stdout
-        seconds.append(time.perf_counter() - start)
-    result = json.loads(output)
-    minutes = result["files"][0]["duration_s"] / 60
-    print(f"{minutes:.1f} minutes at {RATE_HZ} Hz, {result['walks']} walks: {min(seconds):.2f} s, best of {runs}")
-    return min(seconds)
+    run = run_command("floor", "check", file, "--json", runs=runs)
+    result = json.loads(run.printed)
+    print(f"{result['files'][0]['duration_s'] / 60:.1f} minutes at {RATE_HZ} Hz, {result['walks']} walks")
+    return run.seconds
 
 
 def main() -> None:
     quick = "--quick" in sys.argv
     with tempfile.TemporaryDirectory() as folder:
         usual = timed(recording(Path(folder), 10), 1 if quick else 5)
-        print(f"Target {TARGET_S:g} s: {'met' if usual <= TARGET_S else 'MISSED'}")
+        report("timberlab floor check", usual, " s", TARGET_S)
         if not quick:
-            ratio = timed(recording(Path(folder), 100), 2) / usual
-            print(
-                f"Ten times the input takes {ratio:.1f} times as long; target 12: {'met' if ratio <= 12 else 'MISSED'}"
-            )
+            report("Time for ten times the input", timed(recording(Path(folder), 100), 1) / usual, " times", 12)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Reading: a million-row CSV against pandas, how time and memory grow, and the memory of ``inspect`` and ``export``.
 
-    python benchmarks/reading.py [--quick]
+    python -m benchmarks.reading [--quick]
 
 The full run writes a TDMS file of 4 GB to the temporary folder.
 """
@@ -20,13 +20,10 @@ import pandas as pd
 import psutil
 
 from acquisition.files.formats import read_recording
+from benchmarks.measuring import report
 
 RATE_HZ = 51_200
 CHANNELS = 16
-
-
-def report(name: str, value: float, unit: str, target: float) -> None:
-    print(f"{name}: {value:.3g}{unit} (target at most {target:g}{unit}: {'met' if value <= target else 'MISSED'})")
 
 
 def seconds_for(read: Callable[[Path], object], file: Path) -> float:

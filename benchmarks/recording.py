@@ -1,6 +1,6 @@
 """Recording 16 channels at 51.2 kS/s for ten minutes, then inspect and replay of that file, and what a kill loses.
 
-    python benchmarks/recording.py [--quick] [--folder DIR]
+    python -m benchmarks.recording [--quick] [--folder DIR]
 
 The real nidaqmx classes run over the tests' stand-in for NI's driver, whose work counts as ours. The file takes 4 GB,
 in a temporary folder. It needs Linux or macOS, for the processor time and peak memory of a child process.

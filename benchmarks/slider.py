@@ -8,9 +8,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.measuring import SHARED, report
 from tests.apps.dashboard.browser import chromium, new_page, press, running_dashboard, settle, upload
 
-ROWS_33000 = Path(__file__).parents[2] / "shared" / "data" / "cyclic" / "clt_plate_connection.csv"
+ROWS_33000 = SHARED / "data" / "cyclic" / "clt_plate_connection.csv"
 TARGET_S = 0.3
 MOVES = 15
 
@@ -48,11 +49,8 @@ def main() -> None:
             settle(page)
             page.wait_for_timeout(500)
         seconds = [milliseconds / 1e3 for milliseconds in page.evaluate("window.answers")]
-    median = statistics.median(seconds)
-    verdict = "met" if median <= TARGET_S else "MISSED"
-    print(
-        f"slider to redrawn loops: median {median:.2f} s, slowest {max(seconds):.2f} s (target {TARGET_S} s: {verdict})"
-    )
+    report(f"Slider to redrawn loops, median of {MOVES} moves", statistics.median(seconds), " s", TARGET_S)
+    print(f"The slowest: {max(seconds):.2f} s")
 
 
 if __name__ == "__main__":

@@ -5,10 +5,7 @@ from typing import Annotated
 
 import typer
 
-from apps.cli.tree import Encoding
-
-__all__ = ["Decimal", "Encoding", "Sheet", "StationXml"]
-
+Encoding = Annotated[str | None, typer.Option(help="The file's text encoding, where it is not recognised (cp932).")]
 Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The file's decimal mark, where its numbers leave it open.")
 ]

@@ -58,7 +58,6 @@ Out = Annotated[
 ForceOverwrite = Annotated[bool, typer.Option("--force-overwrite", help="Replace files that exist already.")]
 Workers = Annotated[int | None, typer.Option(help="Cores to use; all of them by default.")]
 Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")]
-Encoding = Annotated[str | None, typer.Option(help="The file's text encoding, where it is not recognised (cp932).")]
 
 
 def reporting(command: Callable[..., "Report"]) -> Callable[..., None]:

@@ -13,7 +13,7 @@ from typing import Any
 from acquisition.files.access import PathLike
 from acquisition.files.building_file import AnalysisTable, BuildingFile
 from acquisition.files.saved import InputFile, hash_input
-from acquisition.files.schema import read_toml, validate
+from acquisition.files.schema import keyword_of, read_toml, validate
 from apps.jobs.assembly import Assembly
 from models.errors import TimberlabError
 from models.seismic.modes import Modes, natural_modes
@@ -53,10 +53,8 @@ def read_building(path: PathLike) -> BuildingFile:
 
 
 def building_from_keys(document: Mapping[str, Any], path: PathLike) -> BuildingFile:
-    system = document.get("system", "light-frame")
-    if not isinstance(system, str) or system not in SYSTEMS:
-        raise TimberlabError(f"The system is {system!r:.60}", f"Give one of {', '.join(SYSTEMS)}", file=path)
-    return validate(document, importlib.import_module(SYSTEMS[system]).SCHEMA, Path(path))
+    system = keyword_of(document, "system", list(SYSTEMS), path)
+    return validate({**document, "system": system}, importlib.import_module(SYSTEMS[system]).SCHEMA, Path(path))
 
 
 def load_building(path: PathLike, *, analysis: Mapping[str, Any] | None = None) -> Building:

@@ -24,8 +24,8 @@ from calibration.phone.pairs import Pair, is_table_of_pairs, ratios_of, read_pai
 from calibration.phone.profile import ACTIVITIES, Activity, Gain, Profile, save_profile
 from calibration.phone.ratios import MIN_EVENTS, RatioFit, coefficients_of, fit_activity
 from calibration.site.frequency import find_resonance
-from calibration.site.trust import counted
 from models.errors import TimberlabError
+from models.wording import counted
 
 Fits = Mapping[Activity, Mapping[str, RatioFit] | None]
 

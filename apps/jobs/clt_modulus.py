@@ -13,7 +13,7 @@ from acquisition.files.saved import InputFile, hash_input, product_version
 from acquisition.files.schema import validate
 from apps.jobs.clt_design import design_rules, spectrum_of
 from apps.jobs.clt_parts import clt_parts, jointed_walls, read_clt
-from apps.jobs.ida_options import one_of
+from apps.jobs.options import one_of
 from models.arrays import Array
 from models.errors import TimberlabError
 from models.seismic.clt.assembler import Rocking
@@ -67,7 +67,7 @@ def find_equivalent_moduli(
     file, source = read_clt(path), hash_input(path)
     site = spectrum_of(file, path)
     is_sized = all(getattr(wall, key) for wall in file.walls for key in wall.numbers_needed)
-    chosen: Method = one_of("--method", method or ("calibration" if is_sized else "abacus"), Method)
+    chosen: Method = one_of(method or ("calibration" if is_sized else "abacus"), "--method", Method)
     parts = clt_parts(file, Path(path), for_design=chosen == "abacus")
     building, spectrum, rocking = parts.building, design_rules(file, site).spectrum, file.rules.rocking
     if len(jointed_walls(building, path)) < len(building.walls):

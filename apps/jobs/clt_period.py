@@ -9,7 +9,7 @@ from acquisition.files.saved import InputFile, hash_input
 from apps.jobs.building import assemble_building
 from apps.jobs.clt import input_warnings
 from apps.jobs.clt_parts import clt_parts, jointed_walls, read_clt
-from apps.jobs.ida_options import require_between
+from apps.jobs.options import in_range
 from models.errors import TimberlabError
 from models.parallel import Progress, fan_out
 from models.seismic.clt.building import CltBuilding
@@ -47,9 +47,9 @@ def find_rocking_periods(
     progress: Progress | None = None,
 ) -> CltPeriodResult:
     """Each wall of a CLT file alone, or the one named, up to ``uplift_mm``: by default where its anchors yield."""
-    require_between("--damping", damping, 0.02, 0.2)
+    in_range(damping, "--damping", 0.02, 0.2)
     if uplift_mm is not None:
-        require_between("--uplift-mm", uplift_mm, 0.1, 100)
+        in_range(uplift_mm, "--uplift-mm", 0.1, 100)
     file = read_clt(path)
     whole, parts = assemble_building(file, path, analysis={"p_delta": False}), clt_parts(file, Path(path))
     walls = jointed_walls(parts.building, path)

@@ -9,14 +9,8 @@ import numpy as np
 
 from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile
-from apps.jobs.force_displacement import (
-    CurveOptions,
-    MeasuredCurve,
-    in_range,
-    listed_paths,
-    other_displacement,
-    read_curve,
-)
+from apps.jobs.force_displacement import CurveOptions, MeasuredCurve, listed_paths, other_displacement, read_curve
+from apps.jobs.options import in_range
 from calibration.cyclic.behaviour_factor import HybridFactor, hybrid_factors
 from calibration.cyclic.en1998_ductility import DuctilityClass, ductility_class
 from calibration.cyclic.en14358 import FEWEST_SPECIMENS, Distribution

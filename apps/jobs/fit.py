@@ -10,7 +10,8 @@ from acquisition.files import fitted_model as saved
 from acquisition.files.access import PathLike, check_free
 from acquisition.files.law_keys import law_to_keys, unit_of
 from acquisition.files.saved import InputFile
-from apps.jobs.force_displacement import CurveOptions, MeasuredCurve, in_range, read_curve
+from apps.jobs.force_displacement import CurveOptions, MeasuredCurve, read_curve
+from apps.jobs.options import in_range
 from calibration.cyclic.cycles import Cycle, find_cycles
 from calibration.hysteresis.checks import SideCheck, check_sides, fit_warnings
 from calibration.hysteresis.fit import LawFit, adjusted, applicable_laws, fit_law

@@ -14,6 +14,7 @@ from acquisition.files.options import ReadOptions
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.selection import sampled_together, select_channel
 from acquisition.recording import Channel, Recording
+from apps.jobs.options import in_range
 from calibration.cyclic.cleaning import LARGEST_DISPLACEMENT, Zero, clean
 from calibration.cyclic.history import History
 from calibration.cyclic.offsets import samples_at_rest
@@ -65,13 +66,6 @@ def read_curve(path: PathLike, **options: Unpack[CurveOptions]) -> MeasuredCurve
         return _curve(Path(path), recording, options)
     except TimberlabError as error:
         raise error.in_file(path) from None
-
-
-def in_range(value: float, option: str, low: float, high: float) -> float:
-    """An option's value, refused unless it is one that a test can have."""
-    if not low <= value <= high:
-        raise TimberlabError(f"{option} is {value:g}", f"Give a value from {low:g} to {high:g}")
-    return value
 
 
 def other_displacement(

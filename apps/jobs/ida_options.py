@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypedDict, get_args
+from typing import TypedDict
 
+from apps.jobs.options import in_range, one_of
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
 from models.seismic.collapse_margin import code_period, total_dispersion
@@ -62,46 +63,34 @@ class IdaOptions:
 
     def plan(self) -> Plan:
         """The same in SI units. Nonsense is refused here, before any work."""
-        require_between("--max-intensity", self.max_intensity_g, 0.001, 100)
-        require_between("--step", self.step_g, self.max_intensity_g / MAX_STEPS_TO_HIGHEST, 100)
+        in_range(self.max_intensity_g, "--max-intensity", 0.001, 100)
+        in_range(self.step_g, "--step", self.max_intensity_g / MAX_STEPS_TO_HIGHEST, 100)
         if self.resolution_g is not None:
-            require_between("--resolution", self.resolution_g, 1e-5, 100)
-        require_between("--slope-ratio", self.slope_ratio, 0.01, 0.9)
-        require_between("--fit-samples", self.fit_samples, 0, MAX_FIT_SAMPLES)
-        require_between("--seed", self.seed, 0, 2**32 - 1)
-        require_between("--refine", self.refine, 1, 64)
+            in_range(self.resolution_g, "--resolution", 1e-5, 100)
+        in_range(self.slope_ratio, "--slope-ratio", 0.01, 0.9)
+        in_range(self.fit_samples, "--fit-samples", 0, MAX_FIT_SAMPLES)
+        in_range(self.seed, "--seed", 0, 2**32 - 1)
+        in_range(self.refine, "--refine", 1, 64)
         if len(self.stripes_g) > MAX_STRIPES:
             raise TimberlabError(f"There are {len(self.stripes_g)} stripes", f"Give at most {MAX_STRIPES}")
         for stripe in self.stripes_g:
-            require_between("A stripe", stripe, 1e-4, 100)
+            in_range(stripe, "A stripe", 1e-4, 100)
         code_period(1.0, self.category)
         total_dispersion(self.ratings, 1.0)
         tracing = Tracing(
-            one_of("--tracing", self.tracing, Method),
+            one_of(self.tracing, "--tracing", Method),
             self.step_g * GRAVITY,
             self.resolution_g and self.resolution_g * GRAVITY,
             self.max_intensity_g * GRAVITY,
             self.slope_ratio,
-            one_of("--collapse", self.collapse, Rule),
+            one_of(self.collapse, "--collapse", Rule),
             self.compare,
         )
         return Plan(
             tracing,
-            one_of("--intensity", self.intensity, Measure),
-            one_of("--components", self.components, Components),
+            one_of(self.intensity, "--intensity", Measure),
+            one_of(self.components, "--components", Components),
             tuple(stripe * GRAVITY for stripe in sorted(set(self.stripes_g))),
             self.cloud,
             self.refine,
         )
-
-
-def one_of(option: str, given: str, choices: Any) -> Any:
-    """The member of a ``Literal`` that the user meant."""
-    if (name := given.lower().replace("_", "-")) not in get_args(choices):
-        raise TimberlabError(f"{option} is '{given}'", f"Give one of {', '.join(get_args(choices))}")
-    return name
-
-
-def require_between(option: str, value: float, low: float, high: float) -> None:
-    if not low <= value <= high:
-        raise TimberlabError(f"{option} is {str(value)[:30]}", f"Give a number from {low:g} to {high:.10g}")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from apps.jobs.ida_options import require_between
+from apps.jobs.options import in_range
 from models.errors import TimberlabError
 from models.seismic.diaphragms import energy
 
@@ -27,22 +27,22 @@ def estimate_effective_period(
     pseudo_velocity_m_per_s: float | None = None,
 ) -> EffectivePeriod:
     """From ``q`` to the effective period, or from an observed one to q. The last three options add the energy."""
-    require_between("--period", period_s, 0.01, 20)
+    in_range(period_s, "--period", 0.01, 20)
     if q is not None and effective_period_s is None:
-        require_between("--q", q, 1, 20)
+        in_range(q, "--q", 1, 20)
         ductility = energy.equal_energy_ductility(q)
         effective_period_s = period_s * energy.period_ratio(ductility)
     elif q is None and effective_period_s is not None:
-        require_between("--effective-period", effective_period_s, period_s, energy.LONGEST_PERIOD_RATIO * period_s)
+        in_range(effective_period_s, "--effective-period", period_s, energy.LONGEST_PERIOD_RATIO * period_s)
         ductility = energy.ductility_of(min(effective_period_s / period_s, energy.LONGEST_PERIOD_RATIO))
         q = energy.equal_energy_q(ductility)
     else:
         raise TimberlabError("One of --q and --effective-period is needed", "Give one, and the other is found")
     estimate = None
     if mass_t is not None and duration_s is not None and pseudo_velocity_m_per_s is not None:
-        require_between("--mass-t", mass_t, 0.01, 1e6)
-        require_between("--duration", duration_s, 0.1, 1000)
-        require_between("--pseudo-velocity", pseudo_velocity_m_per_s, 1e-4, 20)
+        in_range(mass_t, "--mass-t", 0.01, 1e6)
+        in_range(duration_s, "--duration", 0.1, 1000)
+        in_range(pseudo_velocity_m_per_s, "--pseudo-velocity", 1e-4, 20)
         estimate = energy.estimate_energy(mass_t * 1e3, effective_period_s, duration_s, pseudo_velocity_m_per_s)
     elif (mass_t, duration_s, pseudo_velocity_m_per_s) != (None, None, None):
         raise TimberlabError("The energy needs --mass-t, --duration and --pseudo-velocity", "Give all three, or none")

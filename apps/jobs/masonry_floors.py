@@ -13,10 +13,11 @@ from acquisition.files.motions.record_sets import RecordSet, load_records
 from acquisition.files.saved import InputFile, hash_input
 from apps.jobs.building import assemble_building
 from apps.jobs.ida import assess_buildings
-from apps.jobs.ida_options import IdaChoices, IdaOptions, require_between
+from apps.jobs.ida_options import IdaChoices, IdaOptions
 from apps.jobs.ida_result import IdaResult, over_records
 from apps.jobs.ida_study import side_by_side
 from apps.jobs.masonry import is_retrofitted, read_levels, read_masonry
+from apps.jobs.options import in_range
 from models.errors import TimberlabError
 from models.parallel import Progress, fan_out
 from models.seismic.behaviour_factor import Scatter, scatter
@@ -103,7 +104,7 @@ def compare_floors(
     if len(force_factors) > MAX_FORCE_FACTORS:
         raise TimberlabError(f"There are {len(force_factors)} force factors", f"Give at most {MAX_FORCE_FACTORS}")
     for factor in force_factors:
-        require_between("A force factor", factor, 0.01, 100)
+        in_range(factor, "A force factor", 0.01, 100)
     file = read_masonry(path)
     files, notes = _variant_files(file, force_factors, path)
     source = hash_input(path)

@@ -11,14 +11,8 @@ import numpy as np
 from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile
 from apps.jobs.cyclic import evaluate_curve
-from apps.jobs.force_displacement import (
-    CurveOptions,
-    MeasuredCurve,
-    in_range,
-    listed_paths,
-    other_displacement,
-    read_curve,
-)
+from apps.jobs.force_displacement import CurveOptions, MeasuredCurve, listed_paths, other_displacement, read_curve
+from apps.jobs.options import in_range
 from calibration.cyclic import en408
 from calibration.cyclic.diaphragm_stiffness import Diaphragm, Layout, SecantPoint, mean_damping, shear_stiffnesses
 from calibration.cyclic.en14358 import FEWEST_SPECIMENS, Statistics, describe

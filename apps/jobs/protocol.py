@@ -8,7 +8,7 @@ import numpy as np
 from acquisition.files.access import PathLike, check_free
 from acquisition.files.csv_out import write_csv
 from acquisition.files.saved import InputFile
-from apps.jobs.force_displacement import in_range
+from apps.jobs.options import in_range
 from models.arrays import Array
 from models.errors import TimberlabError
 from models.hysteresis.protocols import (

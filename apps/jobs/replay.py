@@ -16,7 +16,7 @@ from acquisition.recorder.bench import Bench, clock_at
 from acquisition.recorder.disk import check_target
 from acquisition.recording import BLOCK_SAMPLES, Channel, Recording
 from apps.jobs.bench_session import BenchSession, BenchSnapshot, RecordResult, Running
-from apps.jobs.force_displacement import in_range
+from apps.jobs.options import in_range
 from calibration.cyclic.running import RunningEvaluation
 from models.errors import TimberlabError
 

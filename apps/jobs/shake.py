@@ -10,7 +10,7 @@ from acquisition.files.access import PathLike
 from acquisition.files.motions.record_sets import RecordSet, load_records
 from acquisition.files.saved import InputFile
 from apps.jobs.building import Building, load_building
-from apps.jobs.ida_options import one_of, require_between
+from apps.jobs.options import in_range, one_of
 from models.arrays import GRAVITY, Array
 from models.errors import TimberlabError
 from models.seismic.damage import Capacities
@@ -51,12 +51,12 @@ def shake_building(
     analysis: Mapping[str, Any] | None = None,
 ) -> ShakeResult:
     """Shake a building with one pair of a set, chosen by its number or part of its name, as recorded or at a PGA."""
-    require_between("--refine", refine, 1, 64)
+    in_range(refine, "--refine", 1, 64)
     if pga_g is not None:
-        require_between("--pga", pga_g, 1e-6, 100)
+        in_range(pga_g, "--pga", 1e-6, 100)
     building, pairs = load_building(path, analysis=analysis), load_records(records, dt=dt, unit=unit)
     structure = building.structure
-    pair = applied_pair(_chosen(pairs, str(record)), one_of("--components", components, Components), structure)
+    pair = applied_pair(_chosen(pairs, str(record)), one_of(components, "--components", Components), structure)
     scale = 1.0 if pga_g is None else pga_g * GRAVITY / pair.pga
     solver, limits = Solver(structure), Capacities.of(structure)
     response = solver.shake(pair, scale, solver.time_step_for(pair.time_step_s) / refine, history=True)

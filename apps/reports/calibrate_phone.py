@@ -10,7 +10,7 @@ from apps.reports.document import Figure, Report, Series, Table, number
 from calibration.phone.gain import LEAST_COHERENCE
 from calibration.phone.profile import METRICS, Activity
 from calibration.phone.ratios import DRAWS, RatioFit
-from calibration.site.trust import counted
+from models.wording import counted
 
 _NAMES = {"peak": "Peak", "rms": "RMS", "rolling_rms": "Rolling RMS", "vdv": "VDV"}
 _PERCENTILES = ("k10", "k50", "k90")

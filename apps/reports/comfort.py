@@ -6,6 +6,15 @@ from typing import Any
 from apps.reports.document import Table, number
 from models.floors.comfort import Comfort
 
+METRIC_HEADINGS = {
+    "peak": "Peak (m/s²)",
+    "rms": "RMS (m/s²)",
+    "rolling_rms": "Rolling RMS (m/s²)",
+    "vdv": "VDV (m/s^1.75)",
+    "mtvv": "MTVV (m/s²)",
+    "crest_factor": "Crest factor",
+    "response_factor": "Response factor",
+}
 COMFORT_LIMITS = (
     "The limits were taken from secondary sources, not from the standards' own text. The doses for dwellings were "
     "checked against published assessments; the response factors and the doses for offices and workshops were not.",

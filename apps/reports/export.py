@@ -4,7 +4,8 @@ from dataclasses import asdict
 
 from apps.jobs.export import RecordingExport
 from apps.reports.document import Report, Table
-from apps.reports.inspect import counted, gap_tables
+from apps.reports.inspect import gap_tables
+from models.wording import counted
 
 
 def export_report(result: RecordingExport) -> Report:

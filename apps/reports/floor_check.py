@@ -5,23 +5,21 @@ from typing import Any
 import numpy as np
 
 from apps.jobs.floor_check import PUBLISHED_NAME, FloorCheck
-from apps.reports.comfort import COMFORT_LIMITS, comfort_data, comfort_sentence, comfort_table, crossings_text
+from apps.reports.comfort import (
+    COMFORT_LIMITS,
+    METRIC_HEADINGS,
+    comfort_data,
+    comfort_sentence,
+    comfort_table,
+    crossings_text,
+)
 from apps.reports.document import Figure, Report, Table, Tone, number
 from apps.reports.floor_check_figures import dose_figure, record_figure, spectrum_figure, walks_figure
 from calibration.site.survey import MeasuredEvent, Survey
-from calibration.site.trust import counted
 from calibration.site.verdict import RESPONSE_PERCENTILE
 from models.floors.metrics import Metrics
+from models.wording import counted
 
-_METRICS = {
-    "peak": "Peak (m/s²)",
-    "rms": "RMS (m/s²)",
-    "rolling_rms": "Rolling RMS (m/s²)",
-    "vdv": "VDV (m/s^1.75)",
-    "mtvv": "MTVV (m/s²)",
-    "crest_factor": "Crest factor",
-    "response_factor": "Response factor",
-}
 _KINDS = {"walk": "walk", "heel_drop": "heel drop", "marker": "marker"}
 
 _LIMITS = (
@@ -134,7 +132,7 @@ def _facts(check: FloorCheck) -> list[tuple[str, str]]:
 
 
 def _values(metrics: Metrics) -> list[float]:
-    return [getattr(metrics, name) for name in _METRICS]
+    return [getattr(metrics, name) for name in METRIC_HEADINGS]
 
 
 def _summary_table(check: FloorCheck) -> Table | None:
@@ -145,7 +143,9 @@ def _summary_table(check: FloorCheck) -> Table | None:
             rows.append([f"Mean {_KINDS[kind]}", *values.mean(axis=0).tolist()])
             rows.append([f"Largest of {len(events)}", *values.max(axis=0).tolist()])
     note = f"Peak, RMS and rolling RMS (0.5 s) are unweighted; the rest are weighted with {check.weighting}."
-    return Table("summary", "Corrected metrics", ["", *_METRICS.values()], rows, note, "summary") if rows else None
+    return (
+        Table("summary", "Corrected metrics", ["", *METRIC_HEADINGS.values()], rows, note, "summary") if rows else None
+    )
 
 
 def _trust_table(check: FloorCheck) -> Table | None:
@@ -165,8 +165,10 @@ def _event_tables(check: FloorCheck) -> list[Table]:
     measured = [[*where(event), *_values(event.metrics.measured)] for event in check.events]
     left_out = [(s.name, e.start_s, e.duration_s, e.reason) for s in check.surveys for e in s.found if not e.counts]
     tables = [
-        Table("events", "Each event, corrected", [*head, *_METRICS.values(), *band], corrected),
-        Table("events_uncorrected", "Each event, as read", [*head, *_METRICS.values()], measured, shown_in="csv"),
+        Table("events", "Each event, corrected", [*head, *METRIC_HEADINGS.values(), *band], corrected),
+        Table(
+            "events_uncorrected", "Each event, as read", [*head, *METRIC_HEADINGS.values()], measured, shown_in="csv"
+        ),
         Table("left_out", "Left out", ("File", "Start (s)", "Duration (s)", "Why"), left_out),
     ]
     return [table for table in tables if table.rows]
@@ -177,7 +179,7 @@ def _whole_record_table(check: FloorCheck) -> Table:
         [s.name, s.recording.duration_s, s.recording.rate_hz, s.noise_rms, *_values(s.whole_record)[:4]]
         for s in check.surveys
     ]
-    columns = ["File", "Duration (s)", "Rate (Hz)", "Noise RMS (m/s²)", *list(_METRICS.values())[:4]]
+    columns = ["File", "Duration (s)", "Rate (Hz)", "Noise RMS (m/s²)", *list(METRIC_HEADINGS.values())[:4]]
     return Table("whole_record", "Whole records", columns, rows, "Uncorrected, and with any handling left in.")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from acquisition.files.csv_out import Cell
 from apps.jobs.floor_simulate import FloorSimulation, FloorState
-from apps.reports.comfort import COMFORT_LIMITS, comfort_data, comfort_sentence, comfort_table
+from apps.reports.comfort import COMFORT_LIMITS, METRIC_HEADINGS, comfort_data, comfort_sentence, comfort_table
 from apps.reports.document import Figure, Report, Series, Surface, Table, number
 from models.arrays import GRAVITY
 from models.floors.modes import HIGHEST_HZ
@@ -16,15 +16,6 @@ from models.floors.population import PACE_HZ
 from models.floors.structure import Joisted
 from models.floors.walking import RATE_HZ, WEIGHT_N
 
-_METRICS = {
-    "peak": "Peak (m/s²)",
-    "rms": "RMS (m/s²)",
-    "rolling_rms": "Rolling RMS (m/s²)",
-    "vdv": "VDV (m/s^1.75)",
-    "mtvv": "MTVV (m/s²)",
-    "crest_factor": "Crest factor",
-    "response_factor": "Response factor",
-}
 _PERCENTILES = (10, 50, 90)
 _MODES_LISTED = 12
 _MODES_DRAWN = 3
@@ -152,7 +143,7 @@ def _tables(states: list[FloorState]) -> Iterator[Table]:
     spread = [
         (state.label, heading, *np.percentile(state.prediction.values(metric), _PERCENTILES).tolist())
         for state in states
-        for metric, heading in _METRICS.items()
+        for metric, heading in METRIC_HEADINGS.items()
     ]
     yield Table(
         "metrics",
@@ -206,7 +197,7 @@ def _listings(result: FloorSimulation, states: list[FloorState]) -> Iterator[Tab
         for index, frequency in enumerate(state.prediction.modes.frequencies_hz[:_MODES_LISTED])
     ]
     yield Table("modes", "The lowest modes", ("Floor", "Mode", "Frequency (Hz)", "Half waves along the span"), modes)
-    columns = ("Floor", "Direction", "Pace (Hz)", "Walker (kg)", *_METRICS.values())
+    columns = ("Floor", "Direction", "Pace (Hz)", "Walker (kg)", *METRIC_HEADINGS.values())
     walks = [(state.label, *walk.values()) for state in states for walk in _walks(result, state)]
     yield Table("walks", "Every walk", columns, walks, shown_in="csv")
 
@@ -217,7 +208,7 @@ def _walks(result: FloorSimulation, state: FloorState) -> list[dict[str, Any]]:
             "direction": crossing.direction,
             "pace_hz": float(crossing.walk.pace_hz),
             "walker_kg": crossing.walk.weight_n / GRAVITY,
-            **{metric: getattr(metrics, metric) for metric in _METRICS},
+            **{metric: getattr(metrics, metric) for metric in METRIC_HEADINGS},
         }
         for crossing, metrics in zip(result.crossings, state.prediction.metrics, strict=True)
     ]
@@ -237,7 +228,7 @@ def _state_data(result: FloorSimulation, state: FloorState) -> dict[str, Any]:
         "damping_ratio": prediction.damping_ratio,
         "mass_kg_per_m2": prediction.floor.mass,
         "screed_mm": 1000 * prediction.floor.screed.thickness_m if prediction.floor.screed else 0,
-        "metrics": {metric: spread(metric) for metric in _METRICS},
+        "metrics": {metric: spread(metric) for metric in METRIC_HEADINGS},
         "vdv_by_load": _doses_by_load(result, state),
         "os_rms90_mm_per_s": 1000 * prediction.os_rms90,
         "os_rms90_class": hivoss_class(prediction.os_rms90),

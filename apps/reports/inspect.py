@@ -7,6 +7,7 @@ from typing import Any, Literal
 from acquisition.recording import Gap
 from apps.jobs.inspect import ChannelSummary, Inspection
 from apps.reports.document import Figure, Report, Series, Table, number
+from models.wording import counted
 
 _SHOWN_IN = {"m": ("mm", 1e3), "N": ("kN", 1e-3), "1": ("ratio", 1.0)}
 _CHANNELS_IN_FIGURE = 4
@@ -67,10 +68,6 @@ def gap_tables(gaps: Sequence[Gap]) -> list[Table]:
         Table("longest_gaps", f"The longest of {len(rows):,} gaps", columns, longest, shown_in="summary"),
         Table("gaps", "Gaps", columns, rows, shown_in="csv"),
     ]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _headline(result: Inspection, duration: float | None) -> str:

@@ -8,7 +8,7 @@ from apps.jobs.modal import ModalResult
 from apps.reports.document import Figure, Label, Report, Series, Table, number
 from apps.reports.floor_check_figures import broken_line
 from calibration.modal.identified import Method
-from calibration.site.trust import counted
+from models.wording import counted
 
 _EVIDENCE: dict[Method, str] = {
     "heel-drop": "heel drop",

@@ -25,8 +25,8 @@ _METRICS = {
 }
 _ACTIVITY = ("activity", "kind", "type", "event", "attivita", "aktivitat", "activite", "actividad")
 _STEMS: dict[Activity, tuple[str, ...]] = {
-    "walk": ("walk", "cammin", "geh", "gang", "march", "camin", "andar"),
-    "jump": ("jump", "heel", "drop", "salt", "tallon", "sprung", "spring", "fersen", "saut", "talon"),
+    "walk": ("walk", "step", "cammin", "pass", "geh", "gang", "lauf", "schritt", "march", "camin", "paso", "andar"),
+    "jump": ("jump", "heel", "drop", "salt", "tallon", "sprung", "spring", "hupf", "fersen", "saut", "talon"),
 }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from calibration.site.events import has_rhythm
 from calibration.site.frequency import Resonance
 from calibration.site.survey import BLOWS, MeasuredEvent, Survey
+from models.wording import counted
 
 PROTOCOL_WALKS, PROTOCOL_HEEL_DROPS = 40, 12
 
@@ -39,10 +40,6 @@ class Finding:
     def text(self) -> str:
         opening = self.summary if self.summary.split()[0].count(".") else self.summary[0].upper() + self.summary[1:]
         return f"{opening}. {self.advice}".strip()
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
 
 
 def steady_surveys(surveys: Sequence[Survey]) -> list[Survey]:

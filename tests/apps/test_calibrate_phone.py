@@ -93,10 +93,11 @@ def test_wrong_sets_of_files(timberlab, files, message):
     assert message in timberlab("calibrate", "phone", *files).error
 
 
-def test_an_italian_spreadsheet_gives_the_same_coefficients(tmp_path):
+@pytest.mark.parametrize("walk", ["Camminata", "passo"])
+def test_an_italian_spreadsheet_gives_the_same_coefficients(tmp_path, walk):
     def italian(lines):
         head = lines[0].replace("phone", "Telefono").replace("reference", "Riferimento").replace("peak", "picco")
-        text = [head.replace("activity", "Attività"), *(line.replace("walk", "Camminata") for line in lines[1:21])]
+        text = [head.replace("activity", "Attività"), *(line.replace("walk", walk) for line in lines[1:21])]
         return [line.replace(",", ";").replace(".", ",") for line in text]
 
     expected = calibrate_phone(edited(tmp_path, lambda lines: lines[:21])).profile

@@ -9,10 +9,14 @@ import numpy as np
 import pytest
 
 from acquisition.files.journal import Journal
+from acquisition.files.motions.record_sets import load_records
 from apps.jobs import ida
-from apps.jobs.ida import run_ida
-from apps.jobs.ida_study import run_ida_study
+from apps.jobs.building import assemble_building, read_building
+from apps.jobs.ida import assess_buildings, run_ida
+from apps.jobs.ida_study import run_ida_study, side_by_side
 from apps.reports.ida import ida_report
+from apps.reports.ida_study import ida_study_report
+from models.errors import TimberlabError
 from models.seismic.solver import Solver
 from tests.models.seismic.buildings import SAMPLES
 
@@ -101,6 +105,64 @@ def test_a_bad_record_is_listed_and_the_others_finish(timberlab, analysed, tmp_p
     result = timberlab("ida", EXAMPLE, "--records", folder, "--json").json
     assert column(result, "status") == ["collapsed"] * 3 + ["bad_record"] and result["records"][3]["reason"]
     assert result["q"] == analysed()["q"] and any("torn-000" in text for text in result["warnings"])
+
+
+def test_a_pair_with_one_unreadable_component_counts_once(timberlab, tmp_path):
+    folder = shutil.copytree(MOTIONS, tmp_path / "records")
+    (folder / "simulated-rock-000.AT2").write_bytes(b"")
+    result = timberlab("ida", EXAMPLE, "--records", folder, "--json").json
+    assert column(result, "status") == ["collapsed", "collapsed", "bad_record"]
+    assert sum("simulated-rock" in text for text in result["warnings"]) == 2
+
+
+def variant(**changes):
+    return assemble_building(read_building(EXAMPLE).model_copy(update=changes), EXAMPLE)
+
+
+def test_few_records_or_a_very_weak_one_call_for_caution():
+    records = load_records(MOTIONS)
+    nine = records.pairs * 3
+    weak = dataclasses.replace(nine[0], name="tremor", x=nine[0].x / 500, y=nine[0].y / 500)
+    enough, few, with_weak = (
+        ida_report(assess_buildings([variant()], dataclasses.replace(records, pairs=pairs), compare=False)[0])
+        for pairs in (nine, records.pairs, (*nine, weak))
+    )
+    assert (enough.tone, few.tone, with_weak.tone) == ("neutral", "caution", "caution")
+    assert any("more than 20 (tremor by " in text for text in with_weak.warnings)
+
+
+def test_a_study_says_which_building_never_collapsed_and_what_its_means_leave_out():
+    storeys = [storey.model_copy(update={"mass_t": storey.mass_t / 10}) for storey in read_building(EXAMPLE).storeys]
+    results = assess_buildings([variant(), variant(storeys=storeys)], load_records(MOTIONS), max_intensity_g=0.4)
+    report = ida_study_report(side_by_side(results))
+    assert "1 of 2 buildings" in report.headline and "leave out the 4 that found no collapse" in report.headline
+    assert any(text.startswith("Example house (2): 3 of 3 records did not collapse") for text in report.warnings)
+    tables = {block.name: block for block in report.blocks}
+    assert tables["buildings"].rows[1][-1].startswith("at least")
+    assert tables["q_variants"].rows[0][1].endswith("(+1 censored)")
+
+
+def test_a_journal_is_not_resumed_for_another_building_made_in_memory(tmp_path):
+    options = {"records": load_records(MOTIONS), "journal": tmp_path / "journal.jsonl", "compare": False}
+    assess_buildings([variant()], **options)
+    with pytest.raises(TimberlabError, match="have changed"):
+        assess_buildings([variant(walls=read_building(EXAMPLE).walls[1:])], **options)
+
+
+def test_an_interrupted_command_says_what_was_kept_and_resumes_as_typed(timberlab, tmp_path, monkeypatch):
+    study, trace, traced = ("ida", EXAMPLE, REGULAR, "--records", MOTIONS, "--workers", 1), ida.trace_record, []
+
+    def interrupt_at_the_second_building(subject, pair, plan):
+        if subject.solver.structure.height > 6:
+            raise KeyboardInterrupt
+        return trace(subject, pair, plan)
+
+    monkeypatch.setattr(ida, "trace_record", interrupt_at_the_second_building)
+    plain, kept = timberlab(*study), timberlab(*study, "--out", tmp_path)
+    assert plain.code and "nothing was kept" in plain.err
+    assert kept.code and "run the same command to resume" in kept.err
+    monkeypatch.setattr(ida, "trace_record", lambda *task: (traced.append(task), trace(*task))[1])
+    assert timberlab(*study, "--out", tmp_path).code == 0 and len(traced) == 3
 
 
 @pytest.mark.parametrize(

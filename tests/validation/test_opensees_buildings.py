@@ -2,7 +2,8 @@
 
 Our solver chooses its own method and step, and the 1 % covers that choice. OpenSees runs Newmark's average acceleration
 at a quarter of the record's step: at the whole step it is itself up to 2 % from the converged answer. Given that same
-method and step, the two programs agree to 0.1 %.
+method and step, the two programs agree to 0.1 %. The CUREE building is shaken by the first 15 s of each of six
+pairs, on both sides, to keep the time that OpenSees takes within bounds.
 """
 
 from dataclasses import replace
@@ -133,7 +134,7 @@ def test_curee_building_against_saws(opensees, agrees, pairs, tmp_path):
     }
     collapses = {side: [one.trace()["wall"].intensity / GRAVITY for one in own] for side, own in tracers.items()}
     median = {side: np.median(values) for side, values in collapses.items()}
-    source = f"{SOURCE}, SAWS"
+    source = f"{SOURCE}, SAWS; first 15 s of six pairs"
     agrees(
         "CUREE building: median collapse PGA (g)", ours=median[ours], reference=median[theirs], source=source, rel=0.1
     )
