@@ -2,8 +2,8 @@
 
 python benchmarks/ida_study.py [--quick]
 
-The first figure is the whole command, from start to exit, once its kernels are compiled. The ratio between one core
-and two is of the job, from the files to the results, without Python's start.
+The targets are for the whole command, from start to exit, once its kernels are compiled. The last ratio is of the job
+alone, from the files to the results, as a notebook or the dashboard runs it.
 """
 
 import argparse
@@ -26,7 +26,7 @@ def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
 
-def whole_command(files: list[Path]) -> tuple[float, float, dict]:
+def whole_command(files: list[Path], workers: int) -> tuple[float, float, dict]:
     """Seconds, peak bytes of memory, and the result."""
     command = [
         sys.executable,
@@ -35,7 +35,7 @@ def whole_command(files: list[Path]) -> tuple[float, float, dict]:
         "ida",
         *files,
         "--workers",
-        "2",
+        str(workers),
         "--json",
     ]
     with tempfile.TemporaryFile() as printed:
@@ -43,7 +43,7 @@ def whole_command(files: list[Path]) -> tuple[float, float, dict]:
         process = psutil.Popen(command, stdout=printed, stderr=subprocess.DEVNULL)
         while process.poll() is None:
             memory = max(memory, process.memory_info().rss)
-            time.sleep(0.1)
+            time.sleep(0.05)
         seconds = time.perf_counter() - start
         printed.seek(0)
         return seconds, memory, json.load(printed)
@@ -55,12 +55,15 @@ def main() -> None:
     files = BUILDINGS[::9] if parser.parse_args().quick else BUILDINGS
     run_ida_study(files[:1], compare=False)  # Compiles, and imports.
 
-    seconds, memory, result = whole_command(files)
+    seconds, memory, result = whole_command(files, 2)
     collapses = sum(record["status"] == "collapsed" for one in result["buildings"] for record in one["records"])
     print(f"{len(files)} buildings, {collapses} of {22 * len(files)} curves to collapse, {result['analyses']} analyses")
     judged = verdict(seconds <= 30) if files == BUILDINGS else "it is for all 18"
     print(f"The command on two cores: {seconds:.3g} s (target at most 30 s: {judged})")
     print(f"Its memory: {memory / 1e6:.0f} MB (target under 1000 MB: {verdict(memory < 1e9)})")
+    alone = whole_command(files, 1)[0]
+    ratio = alone / seconds
+    print(f"On one core: {alone:.3g} s, or {ratio:.3g} times as long (target at least 1.8: {verdict(ratio >= 1.8)})")
 
     times = {}
     for workers in (2, 1):
@@ -68,9 +71,7 @@ def main() -> None:
         study = run_ida_study(files, workers=workers)
         times[workers] = time.perf_counter() - start
         assert study.q.mean == result["q"]["mean"], "the result depends on the number of workers"
-    ratio = times[1] / times[2]
-    print(f"The job: {times[1]:.3g} s on one core, {times[2]:.3g} s on two")
-    print(f"Two cores over one: {ratio:.3g} times (target at least 1.8: {verdict(ratio >= 1.8)})")
+    print(f"The job alone: {times[1]:.3g} s on one core, {times[2]:.3g} s on two: {times[1] / times[2]:.3g} times")
 
 
 if __name__ == "__main__":

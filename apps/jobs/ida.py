@@ -1,6 +1,7 @@
 """Incremental dynamic analysis: of one building, or of several in one fan-out that can resume."""
 
 import dataclasses
+import hashlib
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -123,7 +124,8 @@ def _open(
     path: PathLike, buildings: Sequence[Building], records: RecordSet, options: IdaOptions, overwrite: bool
 ) -> Journal:
     settings = dataclasses.asdict(options) | {
-        "analysis": [building.file.analysis.model_dump() for building in buildings],
+        # The contents, since options override them and a variant made in memory has no file.
+        "buildings": [hashlib.sha256(one.file.model_dump_json().encode()).hexdigest()[:16] for one in buildings],
         # A unit or a time step given on the command line changes a record, though not its file.
         "records": [(pair.name, pair.time_step_s, pair.pga) for pair in records.pairs],
     }

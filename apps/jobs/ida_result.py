@@ -23,6 +23,8 @@ from models.seismic.pushover import Pushover, p695_ductility
 from models.seismic.structure import DIRECTIONS, ElasticStiffness
 
 LARGEST_USUAL_SCALE = 4.0
+LARGEST_CREDIBLE_SCALE = 20.0
+"""Beyond this a record is of another kind of earthquake, or in another unit."""
 FEW_RECORDS = 7
 
 Value = TypeVar("Value")
@@ -104,6 +106,17 @@ class IdaResult:
         """The run, short of collapse, that worked hardest a part that has to stay elastic."""
         runs = [run for one in self.outcomes if (run := one.most_loaded)]
         return max(runs, key=lambda run: run.check, default=None)
+
+    @property
+    def too_weak(self) -> list[Outcome]:
+        """The collapses that took an incredible scale factor."""
+        return [one for one in self.collapsed if one.scale and one.scale > LARGEST_CREDIBLE_SCALE]
+
+    @property
+    def needs_caution(self) -> bool:
+        """Whether records are few, missing from the mean or too weak, or a part that had to stay elastic did not."""
+        overloaded = self.worst_check is not None and self.worst_check.check > 1
+        return self.q.count < max(len(self.outcomes), FEW_RECORDS) or overloaded or bool(self.too_weak)
 
     @property
     def q_over_fits(self) -> Scatter:
@@ -258,10 +271,11 @@ def _warnings(result: IdaResult, outcomes: Sequence[Outcome]) -> list[str]:
         ("not_converged", "did not converge, even with a quarter of the time step, and so found no collapse point"),
     ):
         if names := [one.trace.name for one in outcomes if one.status == status]:
-            found.append(
-                f"{len(names)} of {total} records {what} ({_some(names)}). The mean q leaves them out, and is "
-                "probably too low for that. The fragility curve counts them as having survived their last run."
+            effect = (
+                " The mean q leaves them out, and is probably too low for that. The fragility curve counts them as "
+                "having survived their last run."
             )
+            found.append(f"{len(names)} of {total} records {what} ({_some(names)}).{effect if collapsed else ''}")
     if count := sum(run.status == "not_converged" for one in collapsed for run in one.trace.runs):
         found.append(f"{count} runs did not converge. They were not taken as collapses, and others took their place.")
     if missing := [DIRECTIONS[place] for place, shear in enumerate(result.yield_shears) if shear is None]:
@@ -274,6 +288,12 @@ def _warnings(result: IdaResult, outcomes: Sequence[Outcome]) -> list[str]:
         found.append(
             f"{len(scales)} of {total} records were scaled by more than {LARGEST_USUAL_SCALE:g} (up to "
             f"{max(scales):.3g}) to reach collapse, and may not resemble real earthquakes of that intensity."
+        )
+    if names := [f"{one.trace.name} by {one.scale:.0f}" for one in result.too_weak]:
+        found.append(
+            f"The mean q includes records that were scaled by more than {LARGEST_CREDIBLE_SCALE:g} ({_some(names)}). "
+            "Check their unit, or take them out of the set: so weak a motion has other frequencies and another "
+            "duration than a strong one."
         )
     if (worst := result.worst_check) and worst.check > 1:
         overloaded = [run for one in outcomes if (run := one.most_loaded) and run.check > 1]
@@ -288,7 +308,8 @@ def _warnings(result: IdaResult, outcomes: Sequence[Outcome]) -> list[str]:
             "rests on the branch that is assumed beyond it."
         )
     if 0 < len(collapsed) < FEW_RECORDS:
-        found.append(f"Only {len(collapsed)} records collapsed; EN 1998-1 asks for {FEW_RECORDS} to use a mean.")
+        few = f"{len(collapsed)} record{'s' * (len(collapsed) > 1)}"
+        found.append(f"Only {few} collapsed; EN 1998-1 asks for {FEW_RECORDS} to use a mean.")
     return found
 
 

@@ -1,5 +1,6 @@
 """The incremental dynamic analysis of many buildings under one set of records."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,8 @@ MAX_BUILDINGS = 2000
 @dataclass(frozen=True, eq=False)
 class IdaStudy:
     results: Sequence[IdaResult]
+    names: Sequence[str]
+    """Of the buildings, with a number added where two are alike."""
     q: Scatter
     q_code: Scatter
     """These two pool every collapse point of every building."""
@@ -78,11 +81,17 @@ def _building_files(path: Path) -> list[Path]:
 def side_by_side(results: Sequence[IdaResult]) -> IdaStudy:
     outcomes = [one for result in results for one in result.outcomes]
     shared = set.intersection(*(set(result.warnings) for result in results))
+    given = [result.building.name for result in results]
+    counts = Counter(given)
+    names = [f"{name} ({place})" if counts[name] > 1 else name for place, name in enumerate(given, 1)]
     warnings = (
-        text if text in shared else f"{result.building.name}: {text}" for result in results for text in result.warnings
+        text if text in shared else f"{name}: {text}"
+        for name, result in zip(names, results, strict=True)
+        for text in result.warnings
     )
     return IdaStudy(
         results,
+        names,
         over_records(outcomes, lambda one: one.factors.q if one.factors else None),
         over_records(outcomes, lambda one: one.factors.q_code if one.factors else None),
         tuple(dict.fromkeys(source for result in results for source in result.inputs)),

@@ -16,6 +16,8 @@ IDA_LIMITS = (
     "q depends on the record set and on the collapse rule about as much as on the walls. The confidence intervals "
     "cover only the chance of which records were drawn.",
     "Records are scaled, so a strong run keeps the duration and the frequencies of a weaker earthquake.",
+    "FEMA P695 runs each pair in both orientations, or in a plane model each component alone. The margin here is of "
+    "one orientation, or of the stronger component; --components swapped gives the other.",
     "The solver is checked against OpenSees, and not against a shaking table. The Pivot law has not been compared "
     "with SAP2000, and the formulas of EN 1998-1 and FEMA P695 come from secondary sources.",
 )
@@ -29,13 +31,12 @@ _APPLIED = {
 
 def ida_report(result: IdaResult) -> Report:
     building = result.building
-    complete = result.q.count == len(result.outcomes)
     return Report(
         "ida",
         f"Incremental dynamic analysis: {building.name}",
         _headline(result),
         ida_data(result),
-        "neutral" if complete and (result.worst_check is None or result.worst_check.check <= 1) else "caution",
+        "caution" if result.needs_caution else "neutral",
         _facts(result),
         [
             blocks.curves_figure(result),

@@ -12,6 +12,7 @@ from apps.reports.ida_blocks import MEASURE_NAMES, RULE_NAMES, records_table
 from apps.reports.ida_data import ida_data, in_g
 from apps.reports.scatter import SCATTER_COLUMNS, scatter_cells, scatter_data
 from models.arrays import GRAVITY
+from models.seismic.behaviour_factor import Scatter
 
 _MAX_DRAWN = 40
 _MAX_NAMED_CURVES = 9
@@ -19,29 +20,21 @@ _MAX_NAMED_CURVES = 9
 
 def ida_study_report(study: IdaStudy) -> Report:
     results, first = study.results, study.results[0]
-    names = _distinct([result.building.name for result in results])
-    means = [result.q.mean for result in results if result.q.mean]
-    curves = sum(len(result.outcomes) for result in results)
-    headline = "No building gave a behaviour factor. See the warnings."
-    if means:
-        headline = (
-            f"The mean behaviour factor of {len(means)} buildings runs from q = {min(means):.2f} to {max(means):.2f}. "
-            f"Over all {study.q.count} collapses, q = {study.q.mean:.2f} and q_code = {study.q_code.mean:.2f}."
-        )
+    names, curves = study.names, sum(len(result.outcomes) for result in results)
     measure = f"{MEASURE_NAMES[first.plan.measure]} (g)"
     tables = [records_table(result) for result in results]
     points = [[name, *row] for name, table in zip(names, tables, strict=True) for row in table.rows]
     columns = ("Building", "T₁ (s)", f"Median {measure}", "q_code", "Mean q", *SCATTER_COLUMNS[1:], "P695 ACMR")
     rules, definitions = list(first.by_rule), ("intensity_ratio", "n2", "newmark_hall")
     variants: list[list[Cell]] = [
-        [name, *(one.by_rule[rule].q.mean for rule in rules), *(one.definitions[key].mean for key in definitions)]
+        [name, *map(_mean, [*(one.by_rule[rule].q for rule in rules), *(one.definitions[key] for key in definitions)])]
         for name, one in zip(names, results, strict=True)
     ]
     headings = ("Building", *(f"Rule: {rule}" for rule in rules), "Intensity ratio", "N2", "Newmark–Hall")
     return Report(
         "ida-study",
         f"Incremental dynamic analysis of {len(results)} buildings",
-        headline,
+        _headline(study, curves),
         {
             "record_set": first.record_set,
             "analyses": study.analyses,
@@ -49,7 +42,7 @@ def ida_study_report(study: IdaStudy) -> Report:
             "q_code": scatter_data(study.q_code),
             "buildings": [{"name": name, **ida_data(one)} for name, one in zip(names, results, strict=True)],
         },
-        "neutral" if study.q.count == curves else "caution",
+        "caution" if any(result.needs_caution for result in results) else "neutral",
         [
             ("Records", f"{first.record_set}, {len(first.outcomes)} pairs"),
             ("Collapse rule", RULE_NAMES[first.plan.tracing.rule]),
@@ -58,7 +51,7 @@ def ida_study_report(study: IdaStudy) -> Report:
         ],
         [
             Table("buildings", "Buildings", columns, list(map(_row, names, results)), shown_in="summary"),
-            *(_figures(study, names, measure) if len(results) <= _MAX_DRAWN else ()),
+            *(_figures(study, measure) if len(results) <= _MAX_DRAWN else ()),
             Table("q_variants", "Mean q by collapse rule, and by the other definitions", headings, variants),
             Table("records", "Collapse points", ("Building", *tables[0].columns), points, shown_in="csv"),
         ],
@@ -77,8 +70,28 @@ def ida_study_report(study: IdaStudy) -> Report:
     )
 
 
-def _distinct(names: list[str]) -> list[str]:
-    return [f"{name} ({place})" if names.count(name) > 1 else name for place, name in enumerate(names, 1)]
+def _headline(study: IdaStudy, curves: int) -> str:
+    means, q = [result.q.mean for result in study.results if result.q.mean], study.q
+    if not means:
+        return "No building gave a behaviour factor. See the warnings."
+    which = _share(len(means), len(study.results), "building")
+    text = f"The mean behaviour factor of {which} is q = {min(means):.2f}"
+    text += f" to {max(means):.2f}." if len(means) > 1 else "."
+    text += f" Over {_share(q.count, curves, 'curve')}, q = {q.mean:.2f} and q_code = {study.q_code.mean:.2f}."
+    if q.censored:
+        text += f" These means leave out the {q.censored} that found no collapse."
+    return text
+
+
+def _share(count: int, total: int, noun: str) -> str:
+    return f"{count if count == total else f'{count} of {total}'} {noun}{'s' * (total > 1)}"
+
+
+def _mean(sample: Scatter) -> Cell:
+    """A mean that leaves out survivors must not pass for a whole one."""
+    if sample.mean is None or not sample.censored:
+        return sample.mean
+    return f"{sample.mean:.3f} (+{sample.censored} censored)"
 
 
 def _row(name: str, result: IdaResult) -> list[Cell]:
@@ -90,12 +103,12 @@ def _row(name: str, result: IdaResult) -> list[Cell]:
         median,
         result.q_code.mean,
         *cells,
-        margin.acmr if margin else None,
+        margin and (f"at least {margin.acmr:.3g}" if margin.is_lower_bound else margin.acmr),
     ]
 
 
-def _figures(study: IdaStudy, names: list[str], measure: str) -> list[Figure]:
-    results = study.results
+def _figures(study: IdaStudy, measure: str) -> list[Figure]:
+    results, names = study.results, list(study.names)
     rules = [rule for rule in results[0].by_rule if rule != "first" or len(results[0].by_rule) == 1]
     bars = [
         Series(names, [one.by_rule[rule].q.mean or math.nan for one in results], f"{rule} rule", "bars")
@@ -106,7 +119,8 @@ def _figures(study: IdaStudy, names: list[str], measure: str) -> list[Figure]:
         Series(100 * one.percentile_drifts, one.percentile_intensities[1] / GRAVITY, label, colour=None if label else 0)
         for label, one in zip(labels, results, strict=True)
     ]
+    caption = "A curve goes flat where half the records have collapsed, or have reached the highest intensity tried."
     return [
         Figure("q_by_building", "Mean q of each building", "", "q", bars),
-        Figure("median_curves", "Median IDA curves", "Roof drift (%)", measure, medians),
+        Figure("median_curves", "Median IDA curves", "Roof drift (%)", measure, medians, caption),
     ]

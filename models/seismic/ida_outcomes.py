@@ -9,7 +9,7 @@ import numpy as np
 from models.arrays import Array
 from models.seismic.behaviour_factor import ShearFactors
 from models.seismic.ida_record import Measure, RecordTrace
-from models.seismic.ida_tracing import Capacity, Rule, Run, Status
+from models.seismic.ida_tracing import Capacity, Rule, Run, Status, yield_intensity
 from models.seismic.structure import ElasticStiffness
 
 PERCENTILES = (16, 50, 84)
@@ -79,7 +79,7 @@ def outcome(
         if elastic and elastic[direction] and point.base_shear[direction] and (at_yield := yield_shears[direction])
     }
     direction = min(candidates, key=lambda one: candidates[one].q, default=directions[0])
-    first_yield = _yield_intensity(trace.runs)
+    first_yield = yield_intensity(trace.runs)
     return Outcome(
         trace,
         capacity.status,
@@ -101,17 +101,6 @@ def _directions(capacity: Capacity, point: Run) -> list[int]:
         growth = np.subtract(failed.drifting, point.drifting)
         return np.flatnonzero(growth >= min(growth.max(), growth.max() / 2)).tolist()
     return np.flatnonzero(np.array(failed.failing if capacity.cause == "wall" else failed.drifting) >= 1).tolist()
-
-
-def _yield_intensity(runs: Sequence[Run]) -> float | None:
-    """Where the first spring yields, between the two runs that enclose it."""
-    below = (0.0, 0.0)
-    for run in runs:
-        if run.status == "completed":
-            if run.yielding >= 1:
-                return float(np.interp(1, (below[0], run.yielding), (below[1], run.intensity)))
-            below = run.yielding, run.intensity
-    return None
 
 
 def percentile_curves(outcomes: Sequence[Outcome]) -> tuple[Array, Array]:

@@ -118,9 +118,10 @@ def _trace(subject: Subject, pair: GroundMotionPair, plan: Plan) -> RecordTrace:
 
     tracer = Tracer(analyse, plan.tracing)
     capacities = tracer.trace()
-    runs = tuple(tracer.runs)
-    if runs[0].passes_limit("first"):
+    if tracer.runs[0].passes_limit("first"):
         raise TimberlabError("The building collapses under the weakest shaking that was tried", "Check its units")
+    tracer.narrow_yield()
+    runs = tuple(tracer.runs)
     shears: dict[Rule, dict[ElasticStiffness, tuple[float, ...]]] = {rule: {} for rule in capacities}
     for rule, capacity in capacities.items():
         for place, (choice, solver) in enumerate(subject.elastic.items()):

@@ -4,7 +4,7 @@ Intensities are in m/s². Nothing here knows of a structure: it asks a function 
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, pairwise
 from typing import Literal
@@ -26,6 +26,8 @@ _HUNT_START = 0.005 * GRAVITY
 _FILL_RUNS = 4
 _MAX_UNCONVERGED = 3
 _MAX_HALVINGS = 10
+_YIELD_RUNS = 4
+_NEAR_YIELD = 0.1
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,17 @@ class Capacity:
         return self.survived.intensity if self.survived else 0.0
 
 
+def yield_intensity(runs: Sequence[Run]) -> float | None:
+    """Where the first spring yields, between the two runs that enclose it."""
+    low, low_yielding = 0.0, 0.0
+    for run in runs:
+        if run.status == "completed":
+            if run.yielding >= 1:
+                return low + (run.intensity - low) * (1 - low_yielding) / (run.yielding - low_yielding)
+            low, low_yielding = run.intensity, run.yielding
+    return None
+
+
 class Tracer:
     """Traces one curve. Each intensity is run once, whatever the number of rules that look at it."""
 
@@ -124,6 +137,16 @@ class Tracer:
         capacities: dict[Rule, Capacity] = {rule: found[rule] for rule in wanted}
         capacities["first"] = min(capacities.values(), key=lambda one: (one.intensity, one.status != "collapsed"))
         return {rule: capacities[rule] for rule in RULES if tracing.compare or rule == tracing.rule}
+
+    def narrow_yield(self) -> None:
+        """Add runs until one is near first yield. A line drawn to a run far past it can miss that intensity by half."""
+        for _ in range(_YIELD_RUNS):
+            if (estimate := yield_intensity(self.runs)) is None:
+                return
+            nearest = min(self._converged(), key=lambda run: abs(math.log(run.intensity / estimate)))
+            if max(abs(nearest.yielding - 1), abs(nearest.intensity / estimate - 1)) <= _NEAR_YIELD:
+                return
+            self.run(estimate)
 
     def _ladder(self) -> Iterator[float]:
         tracing = self._tracing

@@ -1,7 +1,8 @@
 """The behaviour factor of one elastic-plastic storey against a plain integrator.
 
 The integrator below shares no code with the solver, and runs at a quarter of the record's step. Both sides bisect far
-more finely than usual; the 2 % covers the solver's longer step, which a plastic drift magnifies.
+more finely than usual; the 2 % covers the solver's longer step, which a plastic drift magnifies. The intensity at
+first yield is interpolated from a run up to 10 % away, so the ratio to it is allowed half of that.
 """
 
 import math
@@ -64,12 +65,13 @@ def test_collapse_and_q(agrees, records):
         failed = peaks(pair, levels / pair.pga, STRENGTH)[0] >= ULTIMATE
         first = failed.any(axis=1).argmax()
         elastic = peaks(pair, np.array([levels[first - 1] / pair.pga]), math.inf)[1][0]
-        for quantity, found, expected in (
-            ("collapse PGA (g)", ours.intensity("pga") / GRAVITY, levels[first - 1] / GRAVITY),
-            ("q", ours.factors.q, elastic[failed[first]].min() / STRENGTH),
-            ("q by intensity ratio", ours.intensity_ratio, elastic.max() / STRENGTH),
+        for quantity, found, expected, tolerance in (
+            ("collapse PGA (g)", ours.intensity("pga") / GRAVITY, levels[first - 1] / GRAVITY, 0.02),
+            ("q", ours.factors.q, elastic[failed[first]].min() / STRENGTH, 0.02),
+            ("q by intensity ratio", ours.intensity_ratio, elastic.max() / STRENGTH, 0.05),
         ):
-            agrees(f"{pair.name}: {quantity}", ours=found, reference=expected, source="a plain integrator", rel=0.02)
+            name = f"{pair.name}: {quantity}"
+            agrees(name, ours=found, reference=expected, source="a plain integrator", rel=tolerance)
         assert ours.factors.q_d == pytest.approx(1)
 
 

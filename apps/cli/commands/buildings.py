@@ -131,6 +131,7 @@ def ida(
     from apps.reports.ida_study import ida_study_report
 
     is_study = len(files) > 1 or files[0].is_dir()
+    journal = journal or (out / "journal.jsonl" if is_study and out else None)
     options: dict[str, Any] = {
         "records": records,
         "collapse": collapse,
@@ -157,12 +158,19 @@ def ida(
             "drift_limit_percent": drift_limit,
             "elastic_stiffness": elastic_stiffness,
         },
-        "journal": journal or (out / "journal.jsonl" if is_study and out else None),
+        "journal": journal,
         "overwrite": force_overwrite,
         "workers": workers,
         "cluster": cluster,
     }
-    with progress_bar("IDA") as progress:
-        if is_study:
-            return ida_study_report(run_ida_study(files, progress=progress, **options))
-        return ida_report(run_ida(files[0], progress=progress, **options))
+    try:
+        with progress_bar("IDA (needs --out to resume)" if is_study and not journal else "IDA") as progress:
+            if is_study:
+                return ida_study_report(run_ida_study(files, progress=progress, **options))
+            return ida_report(run_ida(files[0], progress=progress, **options))
+    except KeyboardInterrupt:
+        if journal:
+            typer.echo(f"Stopped. Finished curves are kept in {journal}: run the same command to resume.", err=True)
+        else:
+            typer.echo("Stopped, and nothing was kept. A run with --journal FILE can be resumed.", err=True)
+        raise

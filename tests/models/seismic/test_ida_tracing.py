@@ -10,7 +10,7 @@ from models.arrays import GRAVITY
 from models.seismic.behaviour_factor import scatter
 from models.seismic.ida_outcomes import outcome, percentile_curves
 from models.seismic.ida_record import Plan, RecordTrace, Subject, trace_record
-from models.seismic.ida_tracing import Capacity, Run, Tracer, Tracing
+from models.seismic.ida_tracing import Capacity, Run, Tracer, Tracing, yield_intensity
 from tests.models.seismic.buildings import PIVOT, motion, noise, oscillator
 
 
@@ -141,3 +141,14 @@ def test_the_elastic_shear_of_an_oscillator_is_its_mass_times_the_spectrum():
 
 def test_a_record_without_motion_has_its_own_problem():
     assert "no motion" in trace_record(Subject.of(oscillator(PIVOT)), motion(np.zeros(50)), Plan()).problem
+
+
+def test_first_yield_is_found_where_the_first_step_lies_far_past_it():
+    def analyse(intensity):
+        g = intensity / GRAVITY
+        yielding = g / 0.03 if g < 0.03 else math.sqrt(g / 0.03)  # A line to the run at 0.1 g would give 0.055 g.
+        return Run(intensity, "completed", 0.01 * g, 0.01 * g, (1.0,), yielding, (g / 0.53,), (0.0,))
+
+    _, tracer = traced(analyse, compare=False)
+    tracer.narrow_yield()
+    assert yield_intensity(tracer.runs) == pytest.approx(0.03 * GRAVITY, rel=0.1)
