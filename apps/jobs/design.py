@@ -21,8 +21,8 @@ from models.errors import TimberlabError
 from models.hysteresis.bilinear import Bilinear
 from models.seismic.capacity_design import anchor_factors, anchors_needed, choose_wall, uplift, vertical_load_warnings
 from models.seismic.en1998_1_2004 import design_spectrum
-from models.seismic.light_frame import Wall, stacks
-from models.seismic.modal_analysis import DesignActions, spectrum_analysis, supports
+from models.seismic.light_frame import Wall, stacks, supports
+from models.seismic.modal_analysis import DesignActions, spectrum_analysis
 from models.seismic.wall_catalogue import CATALOGUE_LENGTH_M, catalogue
 
 TORSIONAL_IRREGULARITY_RATIO = 1.2

@@ -11,6 +11,7 @@ from acquisition.files.law_table import GivenLaw
 from acquisition.files.light_frame_file import LightFrameFile, StoreyTable, WallTable, WallType
 from apps.jobs.assembly import Assembly, Drawing, Line
 from models.errors import TimberlabError
+from models.seismic.capacity_design import vertical_load_warnings
 from models.seismic.floor_plan import Storey
 from models.seismic.light_frame import Anchors, Wall, light_frame
 from models.seismic.spring_limits import spring_limits
@@ -36,7 +37,8 @@ _METHOD = (
 )
 _LIMITS = (
     "A wall's rocking comes from its own storey's shear, is not delayed by the vertical load, and does not tilt the "
-    "storeys above. The hold-down check does use the moment and the vertical load of the whole stack of walls.",
+    "storeys above. The hold-down check does use the whole moment of every wall above that overlaps it on its line, "
+    "and the vertical load of those centred on it. The overturning of a wall that stands on no wall is not followed.",
     "Walls carry nothing across their plane. Partitions, finishes and vertical shaking are left out.",
 )
 
@@ -70,7 +72,10 @@ def assemble(file: LightFrameFile, path: Path) -> Assembly:
         member_columns=_COLUMNS,
         members=[_row(item, structure, index) for index, item in enumerate(placed)],
         inputs=[source for item in placed for source in item.given.inputs],
-        warnings=[text for item in placed for text in _warnings(file, item)],
+        warnings=[
+            *(text for item in placed for text in _warnings(file, item)),
+            *vertical_load_warnings(sum(item.wall.gravity_load for item in placed), structure.total_mass),
+        ],
         method=_METHOD,
         limits=[*_LIMITS, *_anchor_limits(placed)],
         plausible_structures=partial(_plausible_structures, file, storeys, placed) if fitted else None,

@@ -6,11 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.arrays import Array
 from models.errors import TimberlabError
 from models.hysteresis.law import Law
 from models.seismic import floor_plan
 from models.seismic.floor_plan import Position, Storey
 from models.seismic.structure import DIRECTIONS, NEVER, Check, Sides, Spring, Structure
+
+_SAME_LINE_M = 0.15
+"""About a wall's thickness."""
+_PARALLEL = 0.999
 
 
 @dataclass(frozen=True)
@@ -120,15 +125,43 @@ def stacks(walls: Sequence[Wall]) -> list[list[int]]:
     return found
 
 
+def supports(walls: Sequence[Wall]) -> list[list[int]]:
+    """For each wall, those that it stands on: the one of its own stack, or else all that it overlaps on its line."""
+    stacked = {stack[1]: stack[0] for stack in stacks(walls) if len(stack) > 1}
+    centres, axes = np.array([wall.centre for wall in walls]), np.array([wall.axis for wall in walls])
+    lengths, storeys = np.array([wall.length for wall in walls]), np.array([wall.storey for wall in walls])
+
+    def overlapped(wall: Wall) -> list[int]:
+        along, across = np.abs((centres - wall.centre) @ [[wall.axis[0], -wall.axis[1]], wall.axis[::-1]]).T
+        in_line = (np.abs(axes @ wall.axis) > _PARALLEL) & (across <= _SAME_LINE_M)
+        overlap = (lengths + wall.length) / 2 - along
+        return np.flatnonzero(in_line & (overlap > 1e-3) & (storeys == wall.storey - 1)).tolist()
+
+    return [[stacked[place]] if place in stacked else overlapped(wall) for place, wall in enumerate(walls)]
+
+
+def overturning_paths(walls: Sequence[Wall]) -> Array:
+    """A row for each wall, with ±1 for each wall whose overturning reaches its foot. Each support takes it whole."""
+    carried = np.eye(len(walls))
+    for upper, below in sorted(enumerate(supports(walls)), key=lambda item: -walls[item[0]].storey):
+        for lower in below:
+            sign = np.sign(np.dot(walls[upper].axis, walls[lower].axis))
+            carried[lower] = np.where(carried[upper], sign * carried[upper], carried[lower])
+    return carried
+
+
 def _anchor_checks(storeys: Sequence[Storey], walls: Sequence[Wall]) -> list[Check]:
     brackets, hold_downs = [], []
-    for (index, wall), stack in zip(enumerate(walls), stacks(walls), strict=True):
+    for (index, wall), stack, carried in zip(enumerate(walls), stacks(walls), overturning_paths(walls), strict=True):
         if wall.brackets:
             brackets.append(Check(f"brackets of {wall.label}", {index: 1 / wall.brackets.strength}))
         if anchors := wall.hold_downs:
-            # Tension = M/L − N/2, with the moment and the vertical load of the whole stack.
+            # Tension = M/L − N/2, with the moment of every wall that it carries, and the load of its own stack.
             relief = sum(walls[above].gravity_load for above in stack) / 2 / anchors.strength
-            levers = {above: storeys[walls[above].storey].height / wall.length / anchors.strength for above in stack}
+            levers = {
+                above: float(carried[above]) * storeys[walls[above].storey].height / wall.length / anchors.strength
+                for above in np.flatnonzero(carried).tolist()
+            }
             for sign in (1, -1):
                 forces = {above: sign * lever for above, lever in levers.items()}
                 hold_downs.append(Check(f"hold-downs of {wall.label}", forces, -relief, tension_only=True))

@@ -8,7 +8,7 @@ import numpy as np
 from models.arrays import Array
 from models.seismic.en1998_1_2004 import combine_directions, combine_modes, lateral_shares
 from models.seismic.floor_plan import FLOOR_DEGREES, Position, Storey, storey_sway
-from models.seismic.light_frame import Wall, light_frame, stacks
+from models.seismic.light_frame import Wall, light_frame, overturning_paths
 from models.seismic.modes import Modes, initial_stiffnesses, natural_modes, spring_matrix
 from models.seismic.structure import as_matrix
 
@@ -16,9 +16,6 @@ Outline = tuple[Position, Position]
 """The lower left and the upper right corner of a floor."""
 
 _AXES = ((1.0, 0.0), (0.0, 1.0))
-_SAME_LINE_M = 0.15
-"""About a wall's thickness."""
-_PARALLEL = 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +49,7 @@ def spectrum_analysis(
     # Each effect is a matrix on the displacements: signs must survive until the modes are combined.
     shears = stiffnesses[:, None] * as_matrix([spring.terms for spring in structure.springs], structure.size)
     levers = heights[[wall.storey for wall in walls]]
-    moments = _carried(walls) @ (levers[:, None] * shears)
+    moments = overturning_paths(walls) @ (levers[:, None] * shears)
     stiffness = spring_matrix(structure, stiffnesses)
     spectral_displacements = spectrum(modes.periods) * (modes.periods / (2 * np.pi)) ** 2
     wall_shears, wall_moments, storey_shears, edges = [], [], [], []
@@ -78,31 +75,6 @@ def spectrum_analysis(
         cases.max(axis=(1, 3)),
         (cases.max(axis=3) / cases.mean(axis=3)).max(axis=1),
     )
-
-
-def supports(walls: Sequence[Wall]) -> list[list[int]]:
-    """For each wall, those that it stands on: the one of its own stack, or else all that it overlaps on its line."""
-    stacked = {stack[1]: stack[0] for stack in stacks(walls) if len(stack) > 1}
-    centres, axes = np.array([wall.centre for wall in walls]), np.array([wall.axis for wall in walls])
-    lengths, storeys = np.array([wall.length for wall in walls]), np.array([wall.storey for wall in walls])
-
-    def overlapped(wall: Wall) -> list[int]:
-        along, across = np.abs((centres - wall.centre) @ [[wall.axis[0], -wall.axis[1]], wall.axis[::-1]]).T
-        in_line = (np.abs(axes @ wall.axis) > _PARALLEL) & (across <= _SAME_LINE_M)
-        overlap = (lengths + wall.length) / 2 - along
-        return np.flatnonzero(in_line & (overlap > 1e-3) & (storeys == wall.storey - 1)).tolist()
-
-    return [[stacked[place]] if place in stacked else overlapped(wall) for place, wall in enumerate(walls)]
-
-
-def _carried(walls: Sequence[Wall]) -> Array:
-    """A row for each wall, with ±1 for each wall whose overturning reaches its foot. Each support takes it whole."""
-    carried = np.eye(len(walls))
-    for upper, below in sorted(enumerate(supports(walls)), key=lambda item: -walls[item[0]].storey):
-        for lower in below:
-            sign = np.sign(np.dot(walls[upper].axis, walls[lower].axis))
-            carried[lower] = np.where(carried[upper], sign * carried[upper], carried[lower])
-    return carried
 
 
 def _accidental_torques(storeys: Sequence[Storey], outlines: Sequence[Outline], direction: int, shear: float) -> Array:

@@ -72,6 +72,23 @@ def test_weak_anchors_are_reported(timberlab, box):
     assert any("had to stay elastic did not, in 3 of 3" in text for text in result["warnings"])
 
 
+@pytest.mark.parametrize(
+    ("upper", "moment"),
+    [({}, 3 * 10 + 2 * 7), ({"x_m": 4.4}, 3 * 10 + 2 * 7), ({"angle_deg": 180}, 3 * 10 - 2 * 7), ({"x_m": 7}, 3 * 10)],
+    ids=["centred", "off centre", "turned round", "clear of it"],
+)
+def test_hold_downs_carry_the_overturning_of_a_wall_above(upper, moment):
+    keys = tomllib.loads(BOX)
+    keys["storeys"].append({**keys["storeys"][0], "height_m": 2.0})
+    south = {"type": "a", "angle_deg": 0, "x_m": 4, "y_m": 0, "length_m": 2.0}
+    keys["walls"][0] = south | {"name": "below", "storeys": [1], "hold_downs": 1}
+    keys["walls"].append(south | {"name": "above", "storeys": [2]} | upper)
+    structure = assemble_building(building_from_keys(keys, "box.toml"), "box.toml").structure
+    shears = {"below, storey 1": 10e3, "above, storey 2": 7e3}
+    used = sum(shears[structure.springs[place].name] * share for place, share in structure.checks[0].forces.items())
+    assert used == pytest.approx(moment / 2.0 / 46.4)
+
+
 def test_shake(timberlab, box):
     result = timberlab("shake", box(), "--records", MOTIONS, "--record", "soft", "--pga", 0.5, "--json").json
     assert (result["status"], result["pga_g"]) == ("completed", pytest.approx(0.5))
@@ -122,6 +139,7 @@ def test_walls_whose_lines_meet_in_a_point_and_too_many_walls(box):
 
 
 def test_doubtful_files_warn(box):
+    assert "weigh only 196 kN" in load_building(box("x_m = 8", "gravity_kN = 300, x_m = 8")).warnings[0]
     assert "cannot fail by the wall rule" in load_building(box("ultimate_displacement_mm = 50")).warnings[0]
     assert "stands outside the floor" in load_building(box("x_m = 8", "x_m = 80")).warnings[0]
     assert "unusual for a building" in load_building(box("mass_t = 20.0", "mass_t = 20000")).warnings[0]
