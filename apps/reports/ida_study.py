@@ -103,7 +103,7 @@ def _row(name: str, result: IdaResult) -> list[Cell]:
         median,
         result.q_code.mean,
         *cells,
-        margin and (f"at least {margin.acmr:.3g}" if margin.is_lower_bound else margin.acmr),
+        None if margin is None else f"at least {margin.acmr:.3g}" if margin.is_lower_bound else margin.acmr,
     ]
 
 
