@@ -17,8 +17,8 @@ import tomli_w
 from scipy import signal
 
 import sample_data
-from acquisition.files.floor_grid import GridFile
 from acquisition.files.schema import load_toml, read_toml
+from acquisition.files.schemas.floor_grid import GridFile
 from apps.jobs.floor_study import study_floors
 from models.arrays import Array
 from models.floors.doses import digital_wb, walk_doses

@@ -1,6 +1,6 @@
 """The 18 reference buildings under the 22 far-field pairs, to collapse by every rule: on two cores, and on one.
 
-python benchmarks/ida_study.py [--quick]
+python -m benchmarks.ida_study [--quick]
 
 The targets are for the whole command, from start to exit, once its kernels are compiled. The last ratio is of the job
 alone, from the files to the results, as a notebook or the dashboard runs it.
@@ -8,45 +8,14 @@ alone, from the files to the results, as a notebook or the dashboard runs it.
 
 import argparse
 import json
-import subprocess
-import sys
-import tempfile
 import time
 from pathlib import Path
 
-import psutil
-
 import sample_data
 from apps.jobs.ida_study import run_ida_study
+from benchmarks.measuring import run_command, verdict
 
 BUILDINGS = sorted((Path(sample_data.__file__).parent / "buildings").glob("*regular-*.toml"))
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
-
-
-def whole_command(files: list[Path], workers: int) -> tuple[float, float, dict]:
-    """Seconds, peak bytes of memory, and the result."""
-    command = [
-        sys.executable,
-        "-c",
-        "from apps.cli.main import main; main()",
-        "ida",
-        *files,
-        "--workers",
-        str(workers),
-        "--json",
-    ]
-    with tempfile.TemporaryFile() as printed:
-        start, memory = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=printed, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
-            memory = max(memory, process.memory_info().rss)
-            time.sleep(0.05)
-        seconds = time.perf_counter() - start
-        printed.seek(0)
-        return seconds, memory, json.load(printed)
 
 
 def main() -> None:
@@ -55,13 +24,14 @@ def main() -> None:
     files = BUILDINGS[::9] if parser.parse_args().quick else BUILDINGS
     run_ida_study(files[:1], compare=False)  # Compiles, and imports.
 
-    seconds, memory, result = whole_command(files, 2)
+    run = run_command("ida", *files, "--workers", 2, "--json")
+    seconds, memory, result = run.seconds, run.peak_bytes, json.loads(run.printed)
     collapses = sum(record["status"] == "collapsed" for one in result["buildings"] for record in one["records"])
     print(f"{len(files)} buildings, {collapses} of {22 * len(files)} curves to collapse, {result['analyses']} analyses")
     judged = verdict(seconds <= 30) if files == BUILDINGS else "it is for all 18"
     print(f"The command on two cores: {seconds:.3g} s (target at most 30 s: {judged})")
     print(f"Its memory: {memory / 1e6:.0f} MB (target under 1000 MB: {verdict(memory < 1e9)})")
-    alone = whole_command(files, 1)[0]
+    alone = run_command("ida", *files, "--workers", 1, "--json").seconds
     ratio = alone / seconds
     print(f"On one core: {alone:.3g} s, or {ratio:.3g} times as long (target at least 1.8: {verdict(ratio >= 1.8)})")
 

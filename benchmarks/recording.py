@@ -74,7 +74,7 @@ def wrong_samples(path: Path, expected: int) -> int:
     """Samples that are missing, or are not the count that belongs in their place."""
     import numpy as np
 
-    from acquisition.files.tdms import read_tdms
+    from acquisition.files.tdms.reader import read_tdms
 
     wrong = 0
     for index, channel in enumerate(read_tdms(path).channels):
@@ -86,7 +86,7 @@ def wrong_samples(path: Path, expected: int) -> int:
 
 
 def lost_to_a_kill(bench: Path, path: Path, after_s: float) -> float:
-    from acquisition.files.tdms import read_tdms
+    from acquisition.files.tdms.reader import read_tdms
 
     with start(WITH_FAKE, "record", bench, "--save", path) as child:
         while not path.exists() and child.poll() is None:

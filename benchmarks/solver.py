@@ -1,6 +1,6 @@
 """One time history of a four-storey, 40-wall building: our solver against OpenSeesPy, each on one core.
 
-python benchmarks/solver.py [--quick]
+python -m benchmarks.solver [--quick]
 
 Both sides get the same bilinear walls, damping, record, time step and number of steps. Only the analysis is timed, in
 processor time. OpenSees builds its model beforehand and records one envelope; we keep every peak.
@@ -19,6 +19,7 @@ import numpy as np
 import openseespy.opensees as ops
 
 from acquisition.files.motions.record_sets import load_records
+from benchmarks.measuring import verdict
 from models.arrays import GRAVITY
 from models.hysteresis.law import Law
 from models.seismic.ground_motion import GroundMotionPair
@@ -47,10 +48,6 @@ SET_UPS: dict[str, tuple[Callable[..., Any], dict[str, tuple[Any, ...]]]] = {
     "fibre sections, central differences, one factorisation": (reference.with_fibres, reference.CENTRAL_DIFFERENCE),
     "the same with ProfileSPD": (reference.with_fibres, reference.CENTRAL_DIFFERENCE | {"system": ("ProfileSPD",)}),
 }
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
 
 
 def ours(solver: Solver, pair: GroundMotionPair, repeats: int) -> tuple[float, Response]:

@@ -16,7 +16,7 @@ from acquisition.drivers.clock import Clock
 from acquisition.files.access import referred_path
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import Strict
-from acquisition.files.sensor_file import load_sensitivity
+from acquisition.files.schemas.sensor import load_sensitivity
 from acquisition.recording import Mark
 from acquisition.sensitivity import parse_sensitivity
 from acquisition.streams import Block, Signal, Stream

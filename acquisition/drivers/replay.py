@@ -14,7 +14,7 @@ from acquisition.derived import index_at, steps_over_gaps
 from acquisition.drivers.clock import Clock
 from acquisition.drivers.driver import DeviceSettings, Driver, End, Event, Loss, Setup
 from acquisition.files.formats import read_recording
-from acquisition.files.tdms_layout import TIME_CHANNEL
+from acquisition.files.tdms.layout import TIME_CHANNEL
 from acquisition.recording import BLOCK_SAMPLES, Channel, EvenTime, Gap, Mark, Recording
 from acquisition.streams import Block, Signal, Stream
 from models.errors import TimberlabError

@@ -118,7 +118,7 @@ class WallSettings(_SimulationSettings):
     rate_hz: float = Field(100.0, ge=1, le=100_000)
 
     def build(self, setup: Setup) -> Driver:
-        from acquisition.files.law_table import LawTable  # It brings numba, which a real bench does without.
+        from acquisition.files.schemas.law_table import LawTable  # It brings numba, which a real bench does without.
 
         given = validate(self.wall, LawTable).resolve(setup.file)
         setup.inputs += given.inputs

@@ -34,7 +34,7 @@ class Format:
 
 
 def _read_tdms(path: Path, options: ReadOptions) -> Recording:
-    from acquisition.files.tdms import read_tdms  # npTDMS is slow to import.
+    from acquisition.files.tdms.reader import read_tdms  # npTDMS is slow to import.
 
     return read_tdms(path)
 

@@ -14,7 +14,7 @@ from acquisition.drivers.registry import DRIVERS
 from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import load_toml, validate
-from acquisition.files.tdms_layout import TIME_CHANNEL, is_reserved
+from acquisition.files.tdms.layout import TIME_CHANNEL, is_reserved
 from acquisition.recorder.bench_file import MAX_DURATION_S, MAX_TEXT, BenchFile, DerivedTable, LevelTable, Start
 from acquisition.sensitivity import parse_level
 from acquisition.streams import Stream

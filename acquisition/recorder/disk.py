@@ -13,8 +13,8 @@ from itertools import count
 from pathlib import Path
 
 from acquisition.files.access import PathLike, check_free, is_confined
-from acquisition.files.tdms_computed import append_computed
-from acquisition.files.tdms_writer import Header, Properties, RecordingWriter, logged, merge
+from acquisition.files.tdms.computed import append_computed
+from acquisition.files.tdms.writer import Header, Properties, RecordingWriter, logged, merge
 from acquisition.recording import Gap
 from acquisition.streams import Block
 from models.errors import TimberlabError

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from acquisition.drivers.driver import Event
 from acquisition.files.access import PathLike
-from acquisition.files.tdms_writer import Header, Properties, calibrated, logged, noted, started_at
+from acquisition.files.tdms.writer import Header, Properties, calibrated, logged, noted, started_at
 from acquisition.recorder.awake import keep_awake
 from acquisition.recorder.bench import Bench, as_notes, find_name
 from acquisition.recorder.bench_file import MAX_TEXT

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from acquisition.files.tdms_writer import Properties, logged
+from acquisition.files.tdms.writer import Properties, logged
 from acquisition.recorder.disk import Disk
 from acquisition.recorder.track import Track
 from acquisition.recording import Gap, Mark

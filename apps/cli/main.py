@@ -1,6 +1,8 @@
 """The entry point: gathers the commands, and turns bad input into one message and exit code 2."""
 
+import atexit
 import codecs
+import gc
 import importlib
 import io
 import pkgutil
@@ -19,6 +21,9 @@ _SPELLED = {
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # The libraries make many lasting objects, which the collector would walk again and again, and once more at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     codecs.register_error("timberlab.spell", _spell)
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # Started with no console, as by pythonw or a scheduler.

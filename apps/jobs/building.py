@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from acquisition.files.access import PathLike
-from acquisition.files.building_file import AnalysisTable, BuildingFile
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import keyword_of, read_toml, validate
+from acquisition.files.schemas.building import AnalysisTable, BuildingFile
 from apps.jobs.assembly import Assembly
 from models.errors import TimberlabError
 from models.seismic.modes import Modes, natural_modes

@@ -7,8 +7,8 @@ from functools import partial
 from itertools import accumulate
 from pathlib import Path
 
-from acquisition.files.clt_file import CltFile
 from acquisition.files.csv_out import Cell
+from acquisition.files.schemas.clt import CltFile
 from apps.jobs.assembly import Assembly, Drawing, Line
 from apps.jobs.clt_parts import CltParts, clt_parts, connector_table, with_law
 from models.seismic.capacity_design import vertical_load_warnings

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from acquisition.files.access import PathLike, check_free
-from acquisition.files.clt_file import CltFile
-from acquisition.files.design_file import SpectrumTable
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import validate
+from acquisition.files.schemas.clt import CltFile
+from acquisition.files.schemas.design import SpectrumTable
 from apps.jobs.building import Building, assemble_building
 from apps.jobs.clt import input_warnings
 from apps.jobs.clt_parts import clt_parts, read_clt

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Literal
 
 from acquisition.files.access import PathLike, check_free
-from acquisition.files.building_file import save_building
-from acquisition.files.clt_file import CltFile
-from acquisition.files.design_file import SpectrumTable
 from acquisition.files.saved import InputFile, hash_input, product_version
 from acquisition.files.schema import validate
+from acquisition.files.schemas.building import save_building
+from acquisition.files.schemas.clt import CltFile
+from acquisition.files.schemas.design import SpectrumTable
 from apps.jobs.clt_design import design_rules, spectrum_of
 from apps.jobs.clt_parts import clt_parts, jointed_walls, read_clt
 from apps.jobs.options import one_of

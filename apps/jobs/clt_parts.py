@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from acquisition.files.access import PathLike
-from acquisition.files.clt_file import CltFile, CltStorey, CltWall, ConnectorTable
-from acquisition.files.law_table import GivenLaw
-from acquisition.files.light_frame_file import StoreyTable
 from acquisition.files.saved import InputFile
+from acquisition.files.schemas.clt import CltFile, CltStorey, CltWall, ConnectorTable
+from acquisition.files.schemas.law_table import GivenLaw
+from acquisition.files.schemas.light_frame import StoreyTable
 from apps.jobs.building import read_building
 from apps.jobs.light_frame import storey_from_table
 from models.errors import TimberlabError

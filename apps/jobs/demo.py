@@ -4,8 +4,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from acquisition.files.building_file import save_building
 from acquisition.files.schema import read_toml
+from acquisition.files.schemas.building import save_building
 from apps.jobs.building import building_from_keys
 from apps.jobs.cyclic import CyclicResult, evaluate_cyclic
 from apps.jobs.fit import FitResult, fit_model

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from acquisition.files.access import PathLike, check_free
-from acquisition.files.design_file import DesignFile, DesignWall
-from acquisition.files.light_frame_file import LightFrameFile
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import load_toml, validate
+from acquisition.files.schemas.design import DesignFile, DesignWall
+from acquisition.files.schemas.light_frame import LightFrameFile
 from apps.jobs.building import Building, assemble_building
 from apps.jobs.design_output import listed, save_design
 from apps.jobs.light_frame import CATALOGUE_DESIGN_STIFFNESS, storey_from_table

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from acquisition.files.access import PathLike, referred_path
-from acquisition.files.building_file import BuildingFile, save_building
 from acquisition.files.motions.record_sets import NAMED_SETS
 from acquisition.files.saved import InputFile, product_version
+from acquisition.files.schemas.building import BuildingFile, save_building
 from apps.jobs.building import building_from_keys
 
 _NAMES_SHOWN = 6

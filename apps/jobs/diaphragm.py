@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.files.access import PathLike, write_text
-from acquisition.files.diaphragm_file import DiaphragmFile, TimberTable
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import read_toml, validate
+from acquisition.files.schemas.diaphragm import DiaphragmFile, TimberTable
 from apps.jobs import diaphragm_parts as parts
 from models.arrays import Array
 from models.errors import TimberlabError

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from acquisition.files.access import referred_path
-from acquisition.files.diaphragm_file import FloorLaw, PlywoodTable, ScrewTable, SheetsTable, TimberTable
-from acquisition.files.joint_table import JointTable
 from acquisition.files.saved import InputFile
+from acquisition.files.schemas.diaphragm import FloorLaw, PlywoodTable, ScrewTable, SheetsTable, TimberTable
+from acquisition.files.schemas.joints import JointTable
 from apps.jobs.force_displacement import read_curve
 from calibration.screw_curve import ScrewFit, fit_screw
 from models.errors import TimberlabError

@@ -7,8 +7,8 @@ import tomli_w
 
 from acquisition.files.access import PathLike, write_text
 from acquisition.files.csv_out import Cell, write_csv
-from acquisition.files.fitted_model import FittedModel, load_model
 from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.schemas.fitted_model import FittedModel, load_model
 from models.errors import TimberlabError
 from models.hysteresis.bilinear import Bilinear
 from models.hysteresis.curee import Curee

@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Unpack, cast, get_args
 
-from acquisition.files import fitted_model as saved
 from acquisition.files.access import PathLike, check_free
-from acquisition.files.law_keys import law_to_keys, unit_of
 from acquisition.files.saved import InputFile
+from acquisition.files.schemas import fitted_model as saved
+from acquisition.files.schemas.law_keys import law_to_keys, unit_of
 from apps.jobs.force_displacement import CurveOptions, MeasuredCurve, read_curve
 from apps.jobs.options import in_range
 from calibration.cyclic.cycles import Cycle, find_cycles

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from acquisition.files.access import PathLike
-from acquisition.files.floor_file import FloorFile
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import load_toml
+from acquisition.files.schemas.floor import FloorFile
 from models.errors import TimberlabError
 from models.floors.design import METHODS, check_design
 from models.floors.standards import ec5_2019

@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import BaseModel
 
 from acquisition.files.access import PathLike
-from acquisition.files.floor_file import FloorFile, Screed
 from acquisition.files.saved import InputFile, hash_input, load_document
 from acquisition.files.schema import load_toml
+from acquisition.files.schemas.floor import FloorFile, Screed
 from calibration.site.verdict import RESPONSE_PERCENTILE, typical_vdv
 from models.arrays import GRAVITY
 from models.errors import TimberlabError

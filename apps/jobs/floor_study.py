@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from acquisition.files.access import PathLike, existing_folder
-from acquisition.files.floor_grid import GridFile
 from acquisition.files.journal import Journal, open_journal
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import load_toml
+from acquisition.files.schemas.floor_grid import GridFile
 from models.arrays import Array
 from models.errors import TimberlabError
 from models.floors.footfalls import polynomial_footfall

@@ -7,8 +7,8 @@ from functools import cache, partial
 from pathlib import Path
 
 from acquisition.files.csv_out import Cell
-from acquisition.files.law_table import GivenLaw
-from acquisition.files.light_frame_file import LightFrameFile, StoreyTable, WallTable, WallType
+from acquisition.files.schemas.law_table import GivenLaw
+from acquisition.files.schemas.light_frame import LightFrameFile, StoreyTable, WallTable, WallType
 from apps.jobs.assembly import Assembly, Drawing, Line
 from models.errors import TimberlabError
 from models.seismic.capacity_design import vertical_load_warnings

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from acquisition.files.access import PathLike
 from acquisition.files.csv_out import Cell
-from acquisition.files.law_table import GivenLaw, LawTable
-from acquisition.files.masonry_file import BuildingFloor, MasonryFile, MasonryStorey, PierTable
 from acquisition.files.saved import InputFile
+from acquisition.files.schemas.law_table import GivenLaw, LawTable
+from acquisition.files.schemas.masonry import BuildingFloor, MasonryFile, MasonryStorey, PierTable
 from apps.jobs import diaphragm_parts as parts
 from apps.jobs.assembly import Assembly, Drawing, Line
 from apps.jobs.building import read_building

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from acquisition.files.access import PathLike, check_free, referred_path
-from acquisition.files.diaphragm_file import ScrewTable
-from acquisition.files.masonry_file import MasonryFile
 from acquisition.files.motions.record_sets import NAMED_SETS, load_records
 from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.schemas.diaphragm import ScrewTable
+from acquisition.files.schemas.masonry import MasonryFile
 from apps.jobs import diaphragm_parts as parts
 from apps.jobs.building import Building, assemble_building, building_from_keys
 from apps.jobs.design_output import save_design

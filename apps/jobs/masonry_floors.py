@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from acquisition.files.access import PathLike
-from acquisition.files.masonry_file import MasonryFile
 from acquisition.files.motions.record_sets import RecordSet, load_records
 from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.schemas.masonry import MasonryFile
 from apps.jobs.building import assemble_building
 from apps.jobs.ida import assess_buildings
 from apps.jobs.ida_options import IdaChoices, IdaOptions

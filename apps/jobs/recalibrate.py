@@ -6,9 +6,9 @@ from pathlib import Path
 
 from acquisition.files.access import PathLike, existing_file
 from acquisition.files.saved import InputFile, hash_input
-from acquisition.files.sensor_file import load_sensitivity
-from acquisition.files.tdms import read_tdms
-from acquisition.files.tdms_mended import copy_with_calibrations
+from acquisition.files.schemas.sensor import load_sensitivity
+from acquisition.files.tdms.mended import copy_with_calibrations
+from acquisition.files.tdms.reader import read_tdms
 from acquisition.recorder.disk import check_target
 from acquisition.recording import Calibration, Channel
 from acquisition.sensitivity import Sensitivity, is_tared, parse_sensitivity, tared

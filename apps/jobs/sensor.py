@@ -11,8 +11,8 @@ from acquisition.files.access import PathLike, check_free
 from acquisition.files.formats import read_recording
 from acquisition.files.options import ReadOptions
 from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.schemas.sensor import SensorFile, save_sensor
 from acquisition.files.selection import numbered_channels
-from acquisition.files.sensor_file import SensorFile, save_sensor
 from acquisition.files.table import Column, Table, read_table
 from acquisition.recording import Channel, Recording
 from acquisition.units import find_unit

@@ -7,12 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.files.access import PathLike, check_free
-from acquisition.files.fitted_model import FittedModel, Quality, Reach, Specimen, Tested, Uncertainty, save_model
-from acquisition.files.law_keys import law_to_keys
-from acquisition.files.law_table import GivenLaw
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import load_toml
-from acquisition.files.wall_file import Anchors, WallFile
+from acquisition.files.schemas.fitted_model import (
+    FittedModel,
+    Quality,
+    Reach,
+    Specimen,
+    Tested,
+    Uncertainty,
+    save_model,
+)
+from acquisition.files.schemas.law_keys import law_to_keys
+from acquisition.files.schemas.law_table import GivenLaw
+from acquisition.files.schemas.wall import Anchors, WallFile
 from models.arrays import Array
 from models.errors import TimberlabError
 from models.hysteresis.bilinearisation import Envelope, NoAnswer, YieldPoint, eeep, ultimate_point

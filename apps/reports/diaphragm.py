@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from acquisition.files.csv_out import Cell
-from acquisition.files.law_keys import law_to_keys
+from acquisition.files.schemas.law_keys import law_to_keys
 from apps.jobs.diaphragm import DiaphragmResult, HalfFloor
 from apps.jobs.diaphragm_parts import AS_BUILT_DRIFT, GivenScrew
 from apps.reports.document import Figure, Report, Series, Table

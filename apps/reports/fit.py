@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from acquisition.files.fitted_model import POOR_FIT
-from acquisition.files.law_keys import unit_of
+from acquisition.files.schemas.fitted_model import POOR_FIT
+from acquisition.files.schemas.law_keys import unit_of
 from apps.jobs.fit import FitResult
 from apps.reports.document import Figure, Report, Series, Table, Tone, number
 from calibration.hysteresis.outline import ZERO_STRENGTH_REACH

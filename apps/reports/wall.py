@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acquisition.files.law_keys import law_to_keys
+from acquisition.files.schemas.law_keys import law_to_keys
 from apps.jobs.wall import CatalogueComparison, WallResult
 from apps.reports.document import Figure, Report, Series, Table, number
 

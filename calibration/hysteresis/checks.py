@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from acquisition.files.fitted_model import POOR_FIT, STRENGTH_TOLERANCE, ULTIMATE_FACTOR
+from acquisition.files.schemas.fitted_model import POOR_FIT, STRENGTH_TOLERANCE, ULTIMATE_FACTOR
 from calibration.hysteresis.fit import LawFit
 from calibration.hysteresis.outline import VISIBLE_LOSS, reach_of, tested_stiffness
 from models.hysteresis.bilinearisation import ultimate_point

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from acquisition.files.fitted_model import Status
+from acquisition.files.schemas.fitted_model import Status
 from calibration.cyclic.envelopes import first_envelope
 from calibration.cyclic.history import History
 from calibration.hysteresis.families import ASYMMETRIC, FAMILIES

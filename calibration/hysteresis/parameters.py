@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from acquisition.files.law_keys import unit_of
+from acquisition.files.schemas.law_keys import unit_of
 from calibration.cyclic.reversals import Indices
 from models.arrays import Array
 from models.errors import TimberlabError

@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from acquisition.files.building_file import building_toml, save_building
+from acquisition.files.schemas.building import building_toml, save_building
 from apps.jobs.building import assemble_building, building_from_keys, load_building, read_building
 from models.errors import TimberlabError
 from tests.models.seismic.buildings import SAMPLES

@@ -126,7 +126,7 @@ def test_normal_ratios_need_about_a_dozen_events():
 
 
 def test_version_1_of_the_profile_opens_whole(tmp_path):
-    file = Path(__file__).parents[1] / "formats/phone-profile-1.json"
+    file = Path(__file__).parents[1] / "formats/phone-profile-v1.json"
     stored, profile = json.loads(file.read_text(encoding="utf-8")), load_profile(file)
     assert profile.model_dump(mode="json").items() <= stored.items()
     assert profile.gain.at(np.array([10.0, 20.0])) == pytest.approx([0.97, 0.71])

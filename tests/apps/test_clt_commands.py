@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import tomli_w
 
-from acquisition.files.fitted_model import load_model
 from acquisition.files.schema import read_toml
+from acquisition.files.schemas.fitted_model import load_model
 from apps.jobs.building import load_building
 from apps.jobs.fit import fit_model
 from sample_data import sample_path

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import sample_data
-from acquisition.files.fitted_model import load_model
-from acquisition.files.law_table import LawTable
 from acquisition.files.schema import validate
+from acquisition.files.schemas.fitted_model import load_model
+from acquisition.files.schemas.law_table import LawTable
 from apps.jobs.export_model import export_model
 from apps.jobs.fit import adjust_fit, fit_model, save_fit
 from apps.reports.fit import fit_report

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies
 
-from acquisition.files.floor_grid import GridFile
 from acquisition.files.saved import envelope, to_json
 from acquisition.files.schema import load_toml
+from acquisition.files.schemas.floor_grid import GridFile
 from apps.jobs.floor_design import design_floor
 from apps.jobs.floor_simulate import simulate_floor
 from apps.jobs.floor_study import study_floors

@@ -126,7 +126,7 @@ def test_an_exported_phone_file_gives_the_same_samples(shared, tmp_path, name):
 
 
 def test_an_export_of_format_version_1_opens_whole():
-    recording = read_recording(Path(__file__).parents[1] / "formats/exported-recording-1.parquet")
+    recording = read_recording(Path(__file__).parents[1] / "formats/exported-recording-v1.parquet")
     load = recording.channel("load")
     np.testing.assert_allclose(load.values(), np.tile(built.WAVE, 2) * 1e3)
     assert (load.unit, load.times()[24], recording.started.isoformat()) == ("N", 1, "2024-03-01T10:00:00.500000")

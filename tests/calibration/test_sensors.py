@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from acquisition.files.sensor_file import load_sensitivity, load_sensor
+from acquisition.files.schemas.sensor import load_sensitivity, load_sensor
 from calibration.sensors import fit_flip, fit_points
 from models.errors import TimberlabError
 from sample_data import sample_path

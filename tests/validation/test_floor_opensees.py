@@ -11,8 +11,8 @@ from itertools import count
 import numpy as np
 import pytest
 
-from acquisition.files.floor_file import FloorFile
 from acquisition.files.schema import load_toml
+from acquisition.files.schemas.floor import FloorFile
 from models.floors.modes import floor_modes
 from tests.models.floors.examples import SAMPLES, joisted
 

@@ -4,7 +4,7 @@ The package's own loader imports pandas, xarray and PyTables and builds spectra 
 ten times as long as reading the records. A test holds this reader to that loader's result.
 """
 
-import pickle
+import pickletools
 from collections.abc import Iterator
 from importlib import resources
 from typing import Any
@@ -28,11 +28,16 @@ def p695_pairs(part: str) -> Iterator[GroundMotionPair]:
             yield pair_components(title, x, steps[number, "a"], y, steps[number, "b"], row["NormalizationFactor"])
 
 
+def _names(pickled: bytes) -> list[str]:
+    """pandas pickles a block's list of column names. The strings are picked out; nothing is run."""
+    return [argument for _, argument, _ in pickletools.genops(bytes(pickled)) if isinstance(argument, str)]
+
+
 def _rows(table: Any) -> list[dict[str, Any]]:
-    """Of a table saved by pandas, which packs the columns of one type into a block and pickles their names."""
+    """Of a table saved by pandas, which packs the columns of one type into a block."""
     stored, columns = table[()], {}
     for field in stored.dtype.names:
-        names = pickle.loads(table.attrs[f"{field}_kind"]) if field.startswith("values_block") else [field]
+        names = _names(table.attrs[f"{field}_kind"]) if field.startswith("values_block") else [field]
         columns |= dict(zip(names, stored[field].reshape(len(stored), -1).T.tolist(), strict=True))
     return [
         {name: cell.decode() if isinstance(cell, bytes) else cell for name, cell in zip(columns, row, strict=True)}

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from acquisition.files.building_file import building_toml
 from acquisition.files.schema import read_small_text, read_toml
+from acquisition.files.schemas.building import building_toml
 from apps.dashboard import entries, text
 from apps.dashboard.building_analyses import analyses_of, show_analysis
 from apps.dashboard.building_editor import edit_storeys, edit_wall_types, edit_walls, with_local_models

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 import tomli_w
 
-from acquisition.files import floor_file
-from acquisition.files.floor_file import FloorFile
 from acquisition.files.schema import load_toml, validate
+from acquisition.files.schemas import floor as floor_file
+from acquisition.files.schemas.floor import FloorFile
 from apps.dashboard import entries, text
 from apps.dashboard.command_line import command
 from apps.dashboard.downloads import of_file

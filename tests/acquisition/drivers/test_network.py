@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from acquisition.files.tdms import read_tdms
+from acquisition.files.tdms.reader import read_tdms
 from apps.jobs.record import open_bench
 from models.errors import TimberlabError
 from tests.acquisition.benches import count, more, told, until, write_bench

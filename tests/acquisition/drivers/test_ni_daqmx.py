@@ -7,7 +7,7 @@ import pytest
 from nidaqmx import constants, errors
 from nidaqmx._base_interpreter import BaseInterpreter
 
-from acquisition.files.tdms import read_tdms
+from acquisition.files.tdms.reader import read_tdms
 from apps.jobs.record import open_bench, record_bench
 from tests.acquisition.benches import more, told, until, write_bench
 from tests.acquisition.fake_daqmx import FakeDaqmx

@@ -14,7 +14,7 @@ from acquisition.drivers.driver import Loss, Setup
 from acquisition.drivers.modbus import ModbusSettings, RegisterChannel
 from acquisition.drivers.serial_lines import LineSettings
 from acquisition.files.access import confined_to
-from acquisition.files.tdms import read_tdms
+from acquisition.files.tdms.reader import read_tdms
 from acquisition.streams import Block
 from apps.jobs.record import open_bench
 from models.errors import TimberlabError

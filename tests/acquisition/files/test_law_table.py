@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from acquisition.files.fitted_model import load_model
-from acquisition.files.law_keys import law_from_keys, law_to_keys
-from acquisition.files.law_table import LawTable
 from acquisition.files.schema import Strict, validate
+from acquisition.files.schemas.fitted_model import load_model
+from acquisition.files.schemas.law_keys import law_from_keys, law_to_keys
+from acquisition.files.schemas.law_table import LawTable
 from models.errors import TimberlabError
 from models.hysteresis.bilinear import Bilinear
 from models.hysteresis.curee import Curee

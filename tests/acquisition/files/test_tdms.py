@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nptdms import ChannelObject, RootObject, TdmsFile, TdmsWriter
 
-from acquisition.files.tdms import read_tdms
-from acquisition.files.tdms_writer import Header, RecordingWriter
+from acquisition.files.tdms.reader import read_tdms
+from acquisition.files.tdms.writer import Header, RecordingWriter
 from acquisition.recording import Calibration, Gap, Mark
 from acquisition.streams import Block, Signal, Stream
 from models.errors import TimberlabError

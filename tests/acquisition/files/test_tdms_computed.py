@@ -7,8 +7,8 @@ import pytest
 from nptdms import TdmsFile
 
 from acquisition.derived import Derived
-from acquisition.files import tdms_computed
-from acquisition.files.tdms import read_tdms
+from acquisition.files.tdms import computed as tdms_computed
+from acquisition.files.tdms.reader import read_tdms
 from apps.jobs.bench_session import BenchSession
 from apps.jobs.recalibrate import recalibrate_recording
 from apps.jobs.replay import replay_recording

@@ -15,7 +15,7 @@ import pytest
 
 from acquisition.derived import Derived
 from acquisition.files.access import confined_to
-from acquisition.files.tdms import read_tdms
+from acquisition.files.tdms.reader import read_tdms
 from acquisition.recorder import disk
 from apps.jobs.bench_session import BenchSession
 from models.errors import TimberlabError

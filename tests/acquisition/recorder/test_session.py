@@ -9,7 +9,7 @@ import pytest
 
 from acquisition.derived import Derived
 from acquisition.drivers.driver import End, Loss
-from acquisition.files.tdms import read_tdms
+from acquisition.files.tdms.reader import read_tdms
 from acquisition.recorder import awake, intake
 from acquisition.recorder.bench import Level
 from acquisition.streams import Block

@@ -182,7 +182,7 @@ def test_a_changed_floor_is_checked_and_simulated(visit, timberlab):
     field(app.number_input, "Walkers").set_value(3).run()
     press(app, "Simulate")
     assert "span_m = 3.0" in Path(shlex.split(app.code[0].value)[3]).read_text(encoding="utf-8")
-    assert repeated(app, timberlab, 1).splitlines()[1] in headline(app)
+    assert repeated(app, timberlab, 1).splitlines()[1] in shown(app, "tl-headline")
     field(app.number_input, "Span (m)").set_value(-1.0).run()
     assert "span_m" in shown(app, "tl-problem")
 

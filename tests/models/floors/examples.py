@@ -5,8 +5,8 @@ from pathlib import Path
 import tomli_w
 
 import sample_data
-from acquisition.files.floor_file import FloorFile
 from acquisition.files.schema import read_toml, validate
+from acquisition.files.schemas.floor import FloorFile
 from models.floors.structure import Floor, Panel
 
 SAMPLES = Path(sample_data.__file__).parent / "floors"

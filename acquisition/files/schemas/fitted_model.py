@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from acquisition.files.access import PathLike
-from acquisition.files.law_keys import law_from_keys
 from acquisition.files.saved import InputFile, load_document, save_document
 from acquisition.files.schema import Strict
+from acquisition.files.schemas.law_keys import law_from_keys
 from models.errors import TimberlabError
 from models.hysteresis.law import Law
 

@@ -16,8 +16,8 @@ import numpy as np
 from nptdms import ChannelObject, GroupObject, RootObject, TdmsWriter
 
 from acquisition.derived import Derived
-from acquisition.files import tdms_layout as layout
 from acquisition.files.saved import InputFile, envelope
+from acquisition.files.tdms import layout
 from acquisition.recording import Calibration
 from acquisition.streams import Block, Stream
 

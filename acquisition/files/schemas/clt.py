@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
-from acquisition.files.building_file import MAX_STOREYS, BuildingFile, Name
-from acquisition.files.design_file import SpectrumTable
-from acquisition.files.law_table import LawTable
-from acquisition.files.light_frame_file import AnchorCount, Coordinate, Length
 from acquisition.files.schema import Strict
+from acquisition.files.schemas.building import MAX_STOREYS, BuildingFile, Name
+from acquisition.files.schemas.design import SpectrumTable
+from acquisition.files.schemas.law_table import LawTable
+from acquisition.files.schemas.light_frame import AnchorCount, Coordinate, Length
 from models.seismic.clt.building import Anchorage, Level
 from models.seismic.clt.connectors import PRODUCTS
 

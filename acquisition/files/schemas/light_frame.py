@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from acquisition.files.building_file import MAX_STOREYS, BuildingFile, Name
-from acquisition.files.law_table import LawTable
 from acquisition.files.schema import Strict
+from acquisition.files.schemas.building import MAX_STOREYS, BuildingFile, Name
+from acquisition.files.schemas.law_table import LawTable
 from models.seismic.wall_backbone import ZERO_STRENGTH_RATIO
 
 MAX_WALLS = 2000

@@ -7,10 +7,10 @@ from typing import Self
 from pydantic import ConfigDict, model_validator
 
 from acquisition.files.access import referred_path
-from acquisition.files.fitted_model import Count, FittedModel, Size, SpecimenKind, load_model
-from acquisition.files.law_keys import law_from_keys
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import Strict
+from acquisition.files.schemas.fitted_model import Count, FittedModel, Size, SpecimenKind, load_model
+from acquisition.files.schemas.law_keys import law_from_keys
 from models.errors import TimberlabError
 from models.hysteresis.law import Law
 

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from acquisition.files.law_table import LawTable
 from acquisition.files.schema import Strict
+from acquisition.files.schemas.law_table import LawTable
 from models.seismic.nailed_wall import MAX_PANELS, NailingLayout, narrowest_panel
 from models.seismic.wall_backbone import MAX_ZERO_STRENGTH_RATIO, ZERO_STRENGTH_RATIO
 from models.seismic.wall_catalogue import PIVOT_ALPHA, PIVOT_BETA

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from acquisition.files.building_file import MAX_STOREYS, AnalysisTable, Name
-from acquisition.files.light_frame_file import MAX_WALLS, AnchorsTable, StoreyTable, WallTable
 from acquisition.files.schema import Strict
+from acquisition.files.schemas.building import MAX_STOREYS, AnalysisTable, Name
+from acquisition.files.schemas.light_frame import MAX_WALLS, AnchorsTable, StoreyTable, WallTable
 from models.seismic.en1998_1_2004 import SpectrumShape, spectrum_shape
 
 CornerPeriod = Annotated[float, Field(ge=0.01, le=5)]

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from acquisition.files import tdms_layout as layout
 from acquisition.files.access import PathLike, new_file
 from acquisition.files.saved import InputFile
-from acquisition.files.tdms_computed import append_computed
-from acquisition.files.tdms_source import TdmsSource
-from acquisition.files.tdms_writer import calibrated, merge, noted, segment
+from acquisition.files.tdms import layout
+from acquisition.files.tdms.computed import append_computed
+from acquisition.files.tdms.source import TdmsSource
+from acquisition.files.tdms.writer import calibrated, merge, noted, segment
 from acquisition.streams import Signal
 from models.errors import TimberlabError
 

@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from acquisition.files.building_file import Name
-from acquisition.files.joint_table import JointTable
-from acquisition.files.law_table import LawTable
 from acquisition.files.schema import Strict
+from acquisition.files.schemas.building import Name
+from acquisition.files.schemas.joints import JointTable
+from acquisition.files.schemas.law_table import LawTable
 
 MAX_SPAN_M = 40.0
 MAX_JOINTS = 50

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
-from acquisition.files import floor_file as keys
 from acquisition.files.schema import Strict
+from acquisition.files.schemas import floor as keys
 from models.arrays import GRAVITY
 from models.floors import grid, study
 from models.floors.walking import PACES_HZ, Load

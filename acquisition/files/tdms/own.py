@@ -8,8 +8,8 @@ from typing import Any
 from nptdms import TdmsGroup
 
 from acquisition.derived import Derived, with_derived
-from acquisition.files import tdms_layout as layout
-from acquisition.files.tdms_source import TdmsSamples, TdmsSource
+from acquisition.files.tdms import layout
+from acquisition.files.tdms.source import TdmsSamples, TdmsSource
 from acquisition.recording import Calibration, Channel, EvenTime, Gap, Mark, Recording, StampedTime
 from models.errors import TimberlabError
 

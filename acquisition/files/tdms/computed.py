@@ -7,10 +7,10 @@ their calibrations remain the only source, and a recalibrated copy gets them ane
 from contextlib import suppress
 from pathlib import Path
 
-from acquisition.files import tdms_layout as layout
-from acquisition.files.tdms_own import read_own
-from acquisition.files.tdms_source import TdmsSource
-from acquisition.files.tdms_writer import Properties, segment, waveform, write_whole
+from acquisition.files.tdms import layout
+from acquisition.files.tdms.own import read_own
+from acquisition.files.tdms.source import TdmsSource
+from acquisition.files.tdms.writer import Properties, segment, waveform, write_whole
 from acquisition.recording import BLOCK_SAMPLES, Channel, EvenTime
 from models.arrays import Array
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from nptdms import TdmsChannel, TdmsGroup
 
-from acquisition.files import tdms_layout as layout
 from acquisition.files.access import PathLike, existing_file
 from acquisition.files.names import quantity_of
-from acquisition.files.tdms_own import read_own
-from acquisition.files.tdms_source import TdmsSamples, TdmsSource
+from acquisition.files.tdms import layout
+from acquisition.files.tdms.own import read_own
+from acquisition.files.tdms.source import TdmsSamples, TdmsSource
 from acquisition.recording import Channel, EvenTime, Recording, StampedTime
 from acquisition.units import find_unit, in_si
 from models.arrays import Array

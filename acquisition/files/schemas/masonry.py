@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from acquisition.files.building_file import BuildingFile, Name
-from acquisition.files.diaphragm_file import FloorTable, PanelSize, ScrewTable, SheetsTable, Spacing
-from acquisition.files.joint_table import JointTable
-from acquisition.files.law_table import LawTable
 from acquisition.files.schema import Strict
+from acquisition.files.schemas.building import BuildingFile, Name
+from acquisition.files.schemas.diaphragm import FloorTable, PanelSize, ScrewTable, SheetsTable, Spacing
+from acquisition.files.schemas.joints import JointTable
+from acquisition.files.schemas.law_table import LawTable
 
 MAX_MASONRY_STOREYS = 10
 MAX_PIERS = 1000

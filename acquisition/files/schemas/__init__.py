@@ -1,0 +1,1 @@
+"""The keys of the files that describe structures, laws and sensors."""

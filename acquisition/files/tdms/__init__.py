@@ -1,0 +1,1 @@
+"""TDMS: any such file read in blocks, and our own recordings written segment by segment."""
