@@ -44,7 +44,7 @@ def main() -> None:
         page.evaluate(STOPWATCH)
         slider = page.get_by_role("slider").nth(1)
         for move in range(MOVES):
-            slider.press("ArrowRight")
+            slider.press("ArrowLeft")
             page.wait_for_function(f"window.answers.length > {move}")
             settle(page)
             page.wait_for_timeout(500)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from models.arrays import Array
 
-MAX_POINTS = 6000
+MAX_POINTS = 4000
 
 
 def kept_points(*curves: Array, limit: int = MAX_POINTS) -> NDArray[np.intp]:

@@ -77,7 +77,7 @@ def test_thinning_keeps_peaks_turning_points_and_breaks():
     y = np.random.default_rng(1).normal(size=len(x))
     y[[123_457, 765_431, 500_001]] = 40, -40, np.nan
     kept = kept_points(x, y)
-    assert len(kept) < 6100
+    assert len(kept) < 4100
     assert {123_457, 765_431, 500_001, x.argmax(), x.argmin()} <= set(kept)
 
 

@@ -1,6 +1,6 @@
 """Hysteresis: fit a law to a test, move its parameters by hand, and save the model."""
 
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +30,7 @@ _LAWS = {
 }
 _KINDS = {"wall": "A wall", "connector": "Connectors", "nail": "Nails or screws"}
 _EXPORTS = {"pivot": ("SAP2000 link", "link.csv"), "curee": ("OpenSees command", "material.tcl")}
-_SLIDER_STEPS = 160
+_SLIDER_STEPS = 100
 _LIVE_FIGURES = ("loops", "energy_by_cycle")
 
 
@@ -74,19 +74,25 @@ def _result(fitted: FitResult, path: Path, options: dict[str, Any]) -> None:
     """A fragment, so that moving a slider reruns this alone."""
     summary = st.container()
     controls, plots = st.columns([1, 2], gap="medium")
-    with controls:
-        moved = _sliders(fitted, f"slider:{hash(fitted.law)}")
+    # The sliders' values are known before they are drawn, so the plots go to the browser first.
+    key = f"slider:{hash(fitted.law)}:{st.session_state.get('slider:round', 0)}"
+    moved = {
+        slider.name: float(position)
+        for slider in fitted.sliders
+        if (position := st.session_state.get(f"{key}:{slider.name}")) not in (None, number(slider.value))
+    }
     with summary:
-        result = attempt(lambda: adjust_fit(fitted, moved))
-        if result is None:
-            return
-        report = fit_report(result)
-        text.banner(report.headline, report.tone)
-        text.facts(report.facts)
+        result = attempt(lambda: adjust_fit(fitted, moved)) or fitted
+    report = fit_report(result)
     live = [block for block in report.blocks if isinstance(block, Figure) and block.name in _LIVE_FIGURES]
     with plots:
         for figure, height in zip(live, (430, 270), strict=False):
             figures([figure], "fit", height)
+    with summary:
+        text.banner(report.headline, report.tone)
+        text.facts(report.facts)
+    with controls:
+        _sliders(fitted, key)
     text.cautions(report.all_warnings())
     offer(report, "fit", _downloads(result))
     if options["kind"] == "wall" and st.button("Use this wall in a building", icon=":material/arrow_forward:"):
@@ -101,35 +107,28 @@ def _result(fitted: FitResult, path: Path, options: dict[str, Any]) -> None:
     provenance(report, command("fit", path, **options, save="model.json"))
 
 
-def _sliders(fitted: FitResult, key: str) -> dict[str, float]:
-    """The parameters that the user has moved from their fitted values."""
+def _sliders(fitted: FitResult, key: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         text.heading("Move by hand")
-        if st.button("Back to the fit", type="tertiary"):
-            st.session_state[key] = st.session_state.get(key, 0) + 1  # New keys make new sliders.
-    moved = {}
+        st.button("Back to the fit", type="tertiary", on_click=_renew_sliders)
     with st.container(height=740, border=False):
         for slider in sorted(fitted.sliders, key=lambda slider: bool(slider.unit)):  # The loop's shape comes first.
-            stops = _stops(slider)
-            if len(stops) < 2:
-                continue
-            chosen = st.select_slider(
-                slider.label + (f" ({slider.unit})" if slider.unit else ""),
-                list(stops),
-                number(slider.value),
-                key=f"{key}:{st.session_state.get(key, 0)}:{slider.name}",
-                persist_state="session",
-            )
-            if stops[chosen] != slider.value:
-                moved[slider.name] = stops[chosen]
-    return moved
+            if len(stops := _stops(slider)) > 1:
+                label = slider.label + (f" ({slider.unit})" if slider.unit else "")
+                st.select_slider(
+                    label, stops, number(slider.value), key=f"{key}:{slider.name}", persist_state="session"
+                )
 
 
-def _stops(slider: Slider) -> dict[str, float]:
-    """A slider's positions by their wording. The fitted value is among them exactly."""
+def _renew_sliders() -> None:
+    st.session_state["slider:round"] = st.session_state.get("slider:round", 0) + 1  # New keys make new sliders.
+
+
+@lru_cache(maxsize=256)
+def _stops(slider: Slider) -> tuple[str, ...]:
+    """A slider's positions as it shows them. The fitted value is among them."""
     spaced = (np.geomspace if slider.logarithmic else np.linspace)(slider.low, slider.high, _SLIDER_STEPS + 1)
-    stops = {number(value): value for value in (*spaced.tolist(), slider.value)}
-    return dict(sorted(stops.items(), key=lambda stop: stop[1]))
+    return tuple(sorted({number(value) for value in (*spaced.tolist(), slider.value)}, key=float))
 
 
 def _downloads(result: FitResult) -> list[Download]:
