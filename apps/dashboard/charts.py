@@ -13,7 +13,8 @@ from models.arrays import Array
 
 _GREY = "#6b7278"
 _LEFT_PX, _RIGHT_PX, _TOP_PX, _BOTTOM_PX = 58, 16, 50, 46
-_CHART_WIDTHS_PX = (240, 300, 350, 400, 460, 540, 640, 800)
+_TOOLBOX_PX = 60
+_CHART_WIDTHS_PX = (240, 300, 350, 400, 460, 540, 640, 800, 1000)
 _SURFACE_COLOURS = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 
 
@@ -59,6 +60,8 @@ def chart_options(figure: Figure, height: int) -> dict[str, Any]:
         _add_surface(options, figure.surface)
     if figure.equal_axes:
         _make_axes_equal(options, figure, curves, height)
+    else:
+        options["media"] = [_at_width(width, top=_below_legend(figure, width)) for width in _CHART_WIDTHS_PX]
     return options
 
 
@@ -126,10 +129,20 @@ def _legend(figure: Figure) -> dict[str, Any]:
         for series in figure.series
         if series.label
     ]
-    # More than two rows would run into the plot.
-    kind = "scroll" if sum(len(entry["name"]) + 6 for entry in entries) > 110 else "plain"
-    place = {"top": 0, "left": 0, "right": 60, "itemWidth": 16, "itemHeight": 9, "itemGap": 8}
-    return {"type": kind, "data": entries, "textStyle": {"color": INK}, **place}
+    place = {"top": 0, "left": 0, "right": _TOOLBOX_PX, "itemWidth": 16, "itemHeight": 9, "itemGap": 8}
+    return {"data": entries, "textStyle": {"color": INK}, **place}
+
+
+def _below_legend(figure: Figure, width: int) -> int:
+    """Where the plot can begin, since ECharts lets a legend that wraps run into it."""
+    rows, used = 1, 0.0
+    for length in (30 + 6.2 * len(label) for label in dict.fromkeys(s.label for s in figure.series if s.label)):
+        rows, used = (rows + 1, length) if used and used + length > width - _TOOLBOX_PX else (rows, used + length)
+    return 16 + 20 * rows
+
+
+def _at_width(width: int, **grid: float) -> dict[str, Any]:
+    return {"query": {"minWidth": width}, "option": {"grid": grid}}
 
 
 def _add_surface(options: dict[str, Any], surface: Surface) -> None:
@@ -165,5 +178,4 @@ def _make_axes_equal(options: dict[str, Any], figure: Figure, curves: list[tuple
     options["media"] = []
     for width in _CHART_WIDTHS_PX:
         scale = min((width - _LEFT_PX - _RIGHT_PX) / across, (height - _TOP_PX - _BOTTOM_PX) / up)
-        grid = {"left": _LEFT_PX, "top": _TOP_PX, "width": scale * across, "height": scale * up}
-        options["media"].append({"query": {"minWidth": width}, "option": {"grid": grid}})
+        options["media"].append(_at_width(width, left=_LEFT_PX, top=_TOP_PX, width=scale * across, height=scale * up))

@@ -1,6 +1,7 @@
 """A report on a page: the result first, then its evidence, its downloads and its command."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -22,6 +23,7 @@ def show_report(
     result_place: DeltaGenerator | None = None,
 ) -> None:
     """``repeat`` is the command that gives this result; ``files`` are further downloads."""
+    report = replace(report, facts=[(label, text.without_folders(value)) for label, value in report.facts])
     with result_place or st.container():
         show_result(report)
         offer(report, key, files)

@@ -20,11 +20,11 @@ def banner(text: str, tone: Tone = "neutral") -> None:
 
 
 def problem(text: str) -> None:
-    st.html(f'<p class="tl-banner tl-bad tl-problem" role="alert">{escape(_without_folders(text))}</p>')
+    st.html(f'<p class="tl-banner tl-bad tl-problem" role="alert">{escape(without_folders(text))}</p>')
 
 
 def cautions(texts: Iterable[str]) -> None:
-    if items := "".join(f"<li>{escape(_without_folders(text))}</li>" for text in texts):
+    if items := "".join(f"<li>{escape(without_folders(text))}</li>" for text in texts):
         st.html(f'<ul class="tl-banner tl-caution tl-warnings">{items}</ul>')
 
 
@@ -47,7 +47,7 @@ def bullets(title: str, texts: Iterable[str]) -> None:
         st.html(f'<p class="tl-heading">{escape(title)}</p><ul class="tl-list">{items}</ul>')
 
 
-def _without_folders(text: str) -> str:
+def without_folders(text: str) -> str:
     """The user knows a file by its name; where the server keeps it is no help to them."""
     separator = re.escape(os.sep)
     folders = rf"{re.escape(str(own_folder()))}{separator}\w{{8}}|{re.escape(str(recordings_folder()))}"

@@ -100,7 +100,11 @@ def _result(fitted: FitResult, path: Path, options: dict[str, Any]) -> None:
         if attempt(lambda: save_fit(result, model)):
             use_files("model", [model])
             st.switch_page("views/building.py")
-    evidence(report, "fit", leave=live)
+    # Drawn only while it is open, since every move of a slider draws it again.
+    more = st.expander("Backbone, parameters and their intervals", key="fit:more", on_change="rerun")
+    if more.open:
+        with more:
+            evidence(report, "fit", leave=live)
     if moved:
         held = ",".join(f"{slider.name}={slider.value:.8g}" for slider in result.sliders)
         options = options | {"model": result.law.name, "fix": held}
