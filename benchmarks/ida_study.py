@@ -2,7 +2,8 @@
 
 python -m benchmarks.ida_study [--quick]
 
-The targets are for the whole command, from start to exit, once its kernels are compiled. The last ratio is of the job
+The targets are for the whole command, from start to exit, once its kernels are compiled: the median of three
+runs. The last ratio is of the job
 alone, from the files to the results, as a notebook or the dashboard runs it.
 """
 
@@ -24,14 +25,14 @@ def main() -> None:
     files = BUILDINGS[::9] if parser.parse_args().quick else BUILDINGS
     run_ida_study(files[:1], compare=False)  # Compiles, and imports.
 
-    run = run_command("ida", *files, "--workers", 2, "--json")
+    run = run_command("ida", *files, "--workers", 2, "--json", runs=3)
     seconds, memory, result = run.seconds, run.peak_bytes, json.loads(run.printed)
     collapses = sum(record["status"] == "collapsed" for one in result["buildings"] for record in one["records"])
     print(f"{len(files)} buildings, {collapses} of {22 * len(files)} curves to collapse, {result['analyses']} analyses")
     judged = verdict(seconds <= 30) if files == BUILDINGS else "it is for all 18"
     print(f"The command on two cores: {seconds:.3g} s (target at most 30 s: {judged})")
     print(f"Its memory: {memory / 1e6:.0f} MB (target under 1000 MB: {verdict(memory < 1e9)})")
-    alone = run_command("ida", *files, "--workers", 1, "--json").seconds
+    alone = run_command("ida", *files, "--workers", 1, "--json", runs=3).seconds
     ratio = alone / seconds
     print(f"On one core: {alone:.3g} s, or {ratio:.3g} times as long (target at least 1.8: {verdict(ratio >= 1.8)})")
 

@@ -80,20 +80,19 @@ def _building_files(path: Path) -> list[Path]:
 
 def side_by_side(results: Sequence[IdaResult]) -> IdaStudy:
     outcomes = [one for result in results for one in result.outcomes]
-    shared = set.intersection(*(set(result.warnings) for result in results))
     given = [result.building.name for result in results]
     counts = Counter(given)
     names = [f"{name} ({place})" if counts[name] > 1 else name for place, name in enumerate(given, 1)]
-    warnings = (
-        text if text in shared else f"{name}: {text}"
-        for name, result in zip(names, results, strict=True)
-        for text in result.warnings
-    )
+    warned: dict[str, list[str]] = {}
+    for name, result in zip(names, results, strict=True):
+        for text in dict.fromkeys(result.warnings):
+            warned.setdefault(text, []).append(name)
+    warnings = (text if len(of) == len(names) else f"{'; '.join(of)}: {text}" for text, of in warned.items())
     return IdaStudy(
         results,
         names,
         over_records(outcomes, lambda one: one.factors.q if one.factors else None),
         over_records(outcomes, lambda one: one.factors.q_code if one.factors else None),
         tuple(dict.fromkeys(source for result in results for source in result.inputs)),
-        tuple(dict.fromkeys(warnings)),
+        tuple(warnings),
     )

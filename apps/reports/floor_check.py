@@ -20,6 +20,9 @@ from calibration.site.verdict import RESPONSE_PERCENTILE
 from models.floors.metrics import Metrics
 from models.wording import counted
 
+_IN_BRIEF = (0, 1, 2, 4, 5, 6, 8, 11)
+"""The columns of the events that fit across a printed page."""
+_BRIEF_NOTE = "events.csv has every metric, with the band of the VDV."
 _KINDS = {"walk": "walk", "heel_drop": "heel drop", "marker": "marker"}
 
 _LIMITS = (
@@ -164,8 +167,11 @@ def _event_tables(check: FloorCheck) -> list[Table]:
     corrected = [[*where(e), *_values(e.metrics.best), e.metrics.low.vdv, e.metrics.high.vdv] for e in check.events]
     measured = [[*where(event), *_values(event.metrics.measured)] for event in check.events]
     left_out = [(s.name, e.start_s, e.duration_s, e.reason) for s in check.surveys for e in s.found if not e.counts]
+    columns = [*head, *METRIC_HEADINGS.values(), *band]
+    brief = [[row[place] for place in _IN_BRIEF] for row in corrected]
     tables = [
-        Table("events", "Each event, corrected", [*head, *METRIC_HEADINGS.values(), *band], corrected),
+        Table("events", "Each event, corrected", columns, corrected, shown_in="csv"),
+        Table("events_in_brief", "Each event, corrected", [columns[place] for place in _IN_BRIEF], brief, _BRIEF_NOTE),
         Table(
             "events_uncorrected", "Each event, as read", [*head, *METRIC_HEADINGS.values()], measured, shown_in="csv"
         ),

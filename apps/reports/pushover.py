@@ -31,7 +31,8 @@ _COLUMNS = (
 def pushover_report(result: PushoverResult) -> Report:
     building, pairs = result.building, list(zip(result.curves, result.factors, strict=True))
     weakest = min(result.curves, key=lambda curve: curve.peak_shear)
-    headline = f"The building resists {weakest.peak_shear / 1e3:.4g} kN in its weakest pushover ({weakest.name})"
+    least = "" if weakest.ultimate else "at least "
+    headline = f"The building resists {least}{weakest.peak_shear / 1e3:.4g} kN in its weakest pushover ({weakest.name})"
     if weakest.ultimate:
         headline += f", which ends at a roof displacement of {weakest.ultimate.roof * 1e3:.3g} mm"
     points: list[list[Cell]] = [

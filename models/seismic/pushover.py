@@ -16,6 +16,8 @@ from models.seismic.structure import DEFAULT_DRIFT_LIMIT, DIRECTIONS, Structure,
 
 _STEPS = 300
 _REFINED_STEPS = 24
+_RETRIES = 2
+_ALL_BUT_FAILED = 0.999
 _OVERSHOOT = 1.25
 
 
@@ -106,16 +108,18 @@ def push(solver: Solver, direction: int = 0, pattern: str = "uniform", sign: int
         _OVERSHOOT * structure.height * max((drift.limit for drift in structure.drifts), default=DEFAULT_DRIFT_LIMIT)
     )
     targets = reach * np.linspace(0, 1, _STEPS + 1) ** 2
-    history, shears, converged = solver.load(loads, np.diff(targets))
+    history, shears, converged, targets = _load_through(solver, loads, targets)
     # A corner of the curve usually lies at these events and at its peak, so the steps there are run again, finer.
     peak = int(shears.argmax())
     steps = {peak, min(peak + 1, len(shears) - 1), *(_step_reaching(ratios) for ratios in _ratios(capacities, history))}
     finer = [np.linspace(targets[step - 1], targets[step], _REFINED_STEPS + 1) for step in steps if step]
     if finer:
-        history, shears, converged = solver.load(loads, np.diff(np.unique(np.concatenate([targets, *finer]))))
+        history, shears, converged, _ = _load_through(solver, loads, np.unique(np.concatenate([targets, *finer])))
 
     roof, spring_shears = sign * history.roof[:, direction], sign * history.base_shear[:, direction]
     yielding, failing, drifting = _ratios(capacities, history)
+    if not converged:  # Where a member fails and the rest springs back, no equilibrium lies ahead: that is the end.
+        failing[-1, failing[-1] > _ALL_BUT_FAILED] = 1.0
     with np.errstate(divide="ignore", invalid="ignore"):
         lost = np.nan_to_num(1 - shears / np.maximum.accumulate(shears))[:, None] / (1 - ULTIMATE_SHARE)
 
@@ -156,6 +160,17 @@ def push(solver: Solver, direction: int = 0, pattern: str = "uniform", sign: int
         history.forces.copy(),
         history.deformations,
     )
+
+
+def _load_through(solver: Solver, loads: Array, targets: Array) -> tuple[History, Array, bool, Array]:
+    """A step that finds no equilibrium, as when several members yield within it, is divided and tried again."""
+    for _ in range(_RETRIES):
+        history, shears, converged = solver.load(loads, np.diff(targets))
+        if converged:
+            return history, shears, True, targets
+        failed = min(len(shears), len(targets) - 1)
+        targets = np.union1d(targets, np.linspace(targets[failed - 1], targets[failed], _REFINED_STEPS + 1))
+    return *solver.load(loads, np.diff(targets)), targets
 
 
 def _ratios(capacities: Capacities, history: History) -> tuple[Array, Array, Array]:

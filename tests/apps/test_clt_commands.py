@@ -11,6 +11,7 @@ from acquisition.files.schema import read_toml
 from acquisition.files.schemas.fitted_model import load_model
 from apps.jobs.building import load_building
 from apps.jobs.fit import fit_model
+from apps.jobs.pushover import run_pushover
 from sample_data import sample_path
 from tests.models.seismic.clt_walls import wall_keys
 
@@ -217,7 +218,7 @@ def test_more_load_than_weight_is_warned_of(timberlab, write, command):
 
 
 def test_a_version_1_file_opens():
-    building = load_building(Path(__file__).parents[1] / "formats/clt-building-v1.toml")
+    building = load_building(Path(__file__).parents[1] / "formats/inputs-v1/clt.toml")
     (wall,) = building.file.walls
     assert (wall.anchorage, building.file.design.q, len(wall.brackets), len(wall.tie_area_mm2)) == ("T", 1.5, 5, 5)
     assert building.structure.total_mass == pytest.approx(4 * 15.5e3 + 12.8e3)
@@ -236,3 +237,16 @@ def test_a_wall_that_never_lifts_is_checked_for_the_shear_of_a_still_one(timberl
 
 def test_the_headline_says_when_a_design_counts_on_rocking(timberlab):
     assert "with no wall lifting, the shear is" in " ".join(timberlab("design", BUILDING).out.split())
+
+
+def test_a_pushover_ends_where_brackets_fail_and_the_wall_springs_back(timberlab, tmp_path):
+    """Equilibrium alone gives the strength: the weakest storey's brackets over its share of the base shear."""
+    file = tmp_path / "tied.toml"
+    assert timberlab("design", sample_path("buildings/design/clt-ties-5.toml"), "--save", file).code == 0
+    result = run_pushover(file)
+    assert all(curve.first_yield and "fails" in curve.ultimate.cause for curve in result.curves)
+    structure = result.building.structure
+    loads = (structure.masses * structure.push_shapes["triangular"][0])[structure.masses > 0]
+    strengths = [spring.law.peak(1)[1] for spring in structure.springs if spring.name.startswith("brackets")]
+    expected = min(strength * loads.sum() / loads[storey:].sum() for storey, strength in enumerate(strengths))
+    assert result.curves[-1].peak_shear == pytest.approx(expected, rel=1e-4)
