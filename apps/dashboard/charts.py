@@ -141,8 +141,8 @@ def _below_legend(figure: Figure, width: int) -> int:
     return 16 + 20 * rows
 
 
-def _at_width(width: int, **grid: float) -> dict[str, Any]:
-    return {"query": {"minWidth": width}, "option": {"grid": grid}}
+def _at_width(least: int, **grid: float) -> dict[str, Any]:
+    return {"query": {"minWidth": least}, "option": {"grid": grid}}
 
 
 def _add_surface(options: dict[str, Any], surface: Surface) -> None:
