@@ -52,6 +52,8 @@ def chart_options(figure: Figure, height: int) -> dict[str, Any]:
         options["xAxis"][0]["minInterval"] = int(all(map(is_counted, figure.series)))
     if curves:
         _fit_axis(options["yAxis"][0], np.concatenate([y for _, y in curves]), from_zero=True)
+    if any(series.style == "bars" for series in figure.series):
+        options["yAxis"][0]["scale"] = False  # A bar's length is its value.
     if figure.labels:
         notes = [{"name": label.text, "value": [float(label.x), float(label.y)]} for label in figure.labels]
         style = {"show": True, "formatter": "{b}", "position": [4, -14], "fontSize": 11, "color": INK}

@@ -5,8 +5,9 @@ import shutil
 import socket
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from tests.needs import COMMAND, unavailable
@@ -21,6 +22,13 @@ _QUIET = [
     "--disable-component-update",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+
+
+_COUNT_RUNS = """
+window.runs = 0;
+new MutationObserver(() => window.runs++)
+  .observe(document, {subtree: true, attributeFilter: ["data-test-script-state"]});
+"""
 
 
 def free_port():
@@ -69,6 +77,7 @@ def new_page(browser, width=1400, height=1000):
     """A page in a browser profile of its own."""
     page = browser.new_context(viewport={"width": width, "height": height}).new_page()
     page.set_default_timeout(PATIENCE_MS)
+    page.add_init_script(_COUNT_RUNS)
     return page
 
 
@@ -79,8 +88,14 @@ def settle(page):
 
 
 def press(page, name):
-    settle(page)
-    page.get_by_role("button", name=name).filter(visible=True).last.click()
+    """A click is lost if a chart that has just loaded moves the button away; like a person, this then clicks again."""
+    for _ in range(3):
+        settle(page)
+        runs = page.evaluate("window.runs")
+        page.get_by_role("button", name=name).filter(visible=True).last.click()
+        with suppress(PlaywrightTimeout):
+            page.wait_for_function(f"window.runs > {runs}", timeout=10_000)
+            break
     settle(page)
 
 

@@ -61,6 +61,7 @@ def test_from_an_uploaded_test_to_a_downloaded_q(visit):
     assert b"Alpha1" in download(page, "SAP2000 link")
 
     press(page, "Use this wall in a building")
+    expect(page.locator("h1")).to_have_text("Building")
     press(page, "Use the sample")
     press(page, "Run the IDA")
     headline = page.locator(".tl-headline").first
