@@ -49,7 +49,7 @@ def curve_options(key: str, path: Path, *, expanded: bool = True) -> tuple[dict[
     return entries.given(**chosen, zero=zero, keep_spikes=keep_spikes) | reading, preview
 
 
-def column_names(preview: CurvePreview) -> dict[str, str]:
+def column_names(preview: CurvePreview) -> dict[Any, str]:
     return {str(column.number): f"{column.number}: {column.name}" for column in preview.columns}
 
 
@@ -70,7 +70,7 @@ def _column(quantity: str, found: ColumnPreview | None, preview: CurvePreview, l
     taken = next((each for each in preview.columns if str(each.number) == column), found)
     with third:
         written = f"As in the file: {taken.unit}" if taken and taken.si_unit else "Choose…"
-        units = {None: written, **{unit: unit for unit in _UNITS[quantity]}}
+        units: dict[Any, str] = {None: written, **{unit: unit for unit in _UNITS[quantity]}}
         unit = entries.choice(f"Unit (--{quantity}-unit)", f"{key}:unit", units)
     if taken is None:
         return {}

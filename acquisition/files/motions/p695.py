@@ -35,7 +35,8 @@ def _names(pickled: bytes) -> list[str]:
 
 def _rows(table: Any) -> list[dict[str, Any]]:
     """Of a table saved by pandas, which packs the columns of one type into a block."""
-    stored, columns = table[()], {}
+    stored = table[()]
+    columns: dict[str, list[Any]] = {}
     for field in stored.dtype.names:
         names = _names(table.attrs[f"{field}_kind"]) if field.startswith("values_block") else [field]
         columns |= dict(zip(names, stored[field].reshape(len(stored), -1).T.tolist(), strict=True))

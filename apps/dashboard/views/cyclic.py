@@ -63,7 +63,7 @@ def _criteria() -> dict[str, Any]:
 
 
 def _wall(preview: CurvePreview) -> dict[str, Any]:
-    columns = {None: "Not measured", **column_names(preview)}
+    columns: dict[str | None, str] = {None: "Not measured", **column_names(preview)}
     with st.expander("Slip and rocking, behaviour factor, overstrength"):
         first, second, third = st.columns(3)
         with first:
