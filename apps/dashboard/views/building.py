@@ -124,7 +124,7 @@ def _light_frame(keys: dict[str, Any], key: str) -> tuple[dict[str, Any], list[P
         name = entries.words("Name", f"{key}:name", default=keys.get("name", ""))
         overstrength = entries.amount("Design overstrength Ω", f"{key}:overstrength", keys.get("overstrength", 1))
     if fitted:
-        text.note("Walls follow the model from the Hysteresis page. The Wall types tab says which.")
+        text.cautions(["The model from the Hysteresis page replaces the file's own. Choose where under Wall types."])
     general = entries.given(name=name, overstrength=overstrength)
     return keys | general | {"walls": walls, "wall_types": types, "storeys": storeys}, fitted
 

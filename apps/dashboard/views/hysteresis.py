@@ -1,5 +1,6 @@
 """Hysteresis: fit a law to a test, move its parameters by hand, and save the model."""
 
+import secrets
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -96,7 +97,7 @@ def _result(fitted: FitResult, path: Path, options: dict[str, Any]) -> None:
     text.cautions(report.all_warnings())
     offer(report, "fit", _downloads(result))
     if options["kind"] == "wall" and st.button("Use this wall in a building", icon=":material/arrow_forward:"):
-        model = scratch_path("model.json")
+        model = scratch_path(f"fitted-{secrets.token_hex(3)}.json")  # Not a name that the building's own models have.
         if attempt(lambda: save_fit(result, model)):
             use_files("model", [model])
             st.switch_page("views/building.py")

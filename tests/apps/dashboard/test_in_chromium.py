@@ -69,7 +69,7 @@ def test_from_an_uploaded_test_to_a_downloaded_q(visit):
     expect(page.locator("canvas:visible").first).to_be_visible()
     result = json.loads(zipfile.ZipFile(io.BytesIO(download(page, "Tables and figures"))).read("result.json"))
     assert len(result["records"]) == 22
-    assert "model.json" in [file["name"] for file in result["inputs"]]
+    assert any(file["name"].startswith("fitted-") for file in result["inputs"])
     assert f"{result['q']['mean']:.2f}" in headline.inner_text()
     assert f"{result['q']['mean']:.2f}" in download(page, "Report").decode()
 

@@ -156,7 +156,7 @@ def test_the_fitted_wall_goes_into_the_building(visit, timberlab):
     press(press(app, "Use the sample"), "Run the pushover")
     assert not shown(app, "tl-problem")
     result = timberlab(*shlex.split(app.code[1].value)[1:], "--json").json
-    assert [file["name"] for file in result["inputs"]] == ["example.toml", "model.json"]
+    assert [file["name"][:7] for file in result["inputs"]] == ["example", "fitted-"]
 
 
 @pytest.mark.parametrize(("sample", "button"), [("Or CLT", "Design the conn"), ("Or masonry", "Design the retrofit")])
