@@ -6,8 +6,6 @@ The full run writes a TDMS file of 4 GB to the temporary folder.
 """
 
 import argparse
-import subprocess
-import sys
 import tempfile
 import time
 import tracemalloc
@@ -17,10 +15,9 @@ from pathlib import Path
 import nptdms
 import numpy as np
 import pandas as pd
-import psutil
 
 from acquisition.files.formats import read_recording
-from benchmarks.measuring import report
+from benchmarks.measuring import report, run_command
 
 RATE_HZ = 51_200
 CHANNELS = 16
@@ -63,19 +60,6 @@ def tables(folder: Path, rows: int) -> None:
     report("ten times the rows, memory", allocated(file) / allocated(tenth), " times", 12)
 
 
-def run_command(*arguments: str | Path) -> tuple[float, float]:
-    """Seconds, and the peak resident memory in MB."""
-    start, peak = time.perf_counter(), 0
-    command = [sys.executable, "-c", "from apps.cli.main import main; main()", *map(str, arguments)]
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        peak = max(peak, process.memory_info().rss)
-        time.sleep(0.01)
-    if process.returncode:
-        raise SystemExit(f"timberlab {arguments[0]} failed")
-    return time.perf_counter() - start, peak / 1e6
-
-
 def write_recording(file: Path, seconds: int) -> Path:
     block = np.random.default_rng(0).normal(size=RATE_HZ // 10)
     properties = {"wf_increment": 1 / RATE_HZ, "unit_string": "g"}
@@ -92,7 +76,8 @@ def recordings(folder: Path, seconds: int) -> None:
         ("export", seconds // 10, ("--to", folder / "export.parquet")),
     ):
         file = write_recording(folder / f"{command}.tdms", length)
-        elapsed, peak = run_command(command, file, *options)
+        run = run_command(command, file, *options)
+        elapsed, peak = run.seconds, run.peak_bytes / 1e6
         report(f"{command} of {file.stat().st_size / 1e9:.2f} GB in {elapsed:.0f} s, memory", peak, " MB", 400)
         file.unlink()
 

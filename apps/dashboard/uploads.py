@@ -17,7 +17,6 @@ def file_field(
     *,
     samples: Sequence[str] = (),
     several: bool = False,
-    button: str = "Use the sample",
     help: str | None = None,
 ) -> list[Path]:
     """The files in use. They are kept when the user visits another page, which empties Streamlit's own field."""
@@ -31,11 +30,20 @@ def file_field(
     paths = files_of(key)
     with st.container(horizontal=True, vertical_alignment="center"):
         if samples:
-            st.button(button, key=f"sample:{key}", on_click=use_samples, args=(key, samples))
+            st.button("Use the sample", key=f"sample:{key}", on_click=use_samples, args=(key, samples))
         if paths and not state[widget]:
             st.button("Clear", key=f"clear:{key}", type="tertiary", on_click=use_files, args=(key, []))
             text.note("In use: " + ", ".join(path.name for path in paths))
     return paths
+
+
+def only_toml(paths: Sequence[Path], kind: str) -> Path | None:
+    """The one TOML file among those that it names; None once the user has been told that there is not just one."""
+    files = [path for path in paths if path.suffix.lower() == ".toml"]
+    if len(files) == 1:
+        return files[0]
+    text.problem(f"Give exactly one {kind} file, whose name ends in .toml.")
+    return None
 
 
 def files_of(key: str) -> list[Path]:

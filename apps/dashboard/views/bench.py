@@ -12,7 +12,7 @@ from apps.dashboard.downloads import of_file
 from apps.dashboard.live import LiveBench, connect_bench, forget_bench, live_bench
 from apps.dashboard.results import show_report
 from apps.dashboard.running import attempt, remembered
-from apps.dashboard.uploads import file_field, use_files, use_samples
+from apps.dashboard.uploads import file_field, only_toml, use_files, use_samples
 from apps.dashboard.workspace import file_name, recordings_folder
 from apps.jobs.record import dated_name
 from apps.reports.record import record_report
@@ -51,9 +51,8 @@ def _set_up() -> None:
         floor = ["benches/simulated-floor.toml"]
         st.button("Or the simulated floor under walking", type="tertiary", on_click=use_samples, args=("bench", floor))
         return
-    files = [path for path in paths if path.suffix.lower() == ".toml"]
-    if len(files) != 1:
-        text.problem("Give exactly one bench file, whose name ends in .toml.")
+    file = only_toml(paths, "bench")
+    if file is None:
         return
     message_place = st.container()
     first, second, third = st.columns(3)
@@ -67,7 +66,7 @@ def _set_up() -> None:
     remarks = entries.words("Notes", "bench:notes")
     if st.button("Connect", type="primary"):
         with message_place, st.spinner("Connecting…"):
-            connected = _connect(files[0], entries.given(specimen=specimen, notes=remarks), duration, speed)
+            connected = _connect(file, entries.given(specimen=specimen, notes=remarks), duration, speed)
         if connected:
             st.rerun()
 

@@ -15,7 +15,7 @@ from apps.dashboard.command_line import command
 from apps.dashboard.downloads import Download, of_file
 from apps.dashboard.results import show_report
 from apps.dashboard.running import attempt, on_request, progress_bar, remembered
-from apps.dashboard.uploads import file_field, use_samples
+from apps.dashboard.uploads import file_field, only_toml, use_samples
 from apps.dashboard.workspace import store
 from apps.jobs.building import Building, building_from_keys, load_building, read_building
 from apps.jobs.ida import run_ida
@@ -55,11 +55,10 @@ def show() -> None:
             for wording, sample in _OTHER_SAMPLES.items():
                 st.button(wording, type="tertiary", on_click=use_samples, args=("building", [sample]))
         return
-    files = [path for path in paths if path.suffix.lower() == ".toml"]
-    if len(files) != 1:
-        text.problem("Give exactly one building file, whose name ends in .toml.")
+    file = only_toml(paths, "building")
+    if file is None:
         return
-    edited = _edit(files[0], [path for path in paths if path != files[0]])
+    edited = _edit(file, [path for path in paths if path != file])
     if edited is None:
         return
     path, building = edited
