@@ -10,7 +10,8 @@ from calibration.cyclic.history import History
 from models.arrays import Array
 from models.errors import TimberlabError
 from models.hysteresis.bilinearisation import Envelope, ultimate_point
-from models.seismic.diaphragms.screw import INTERCEPT_SHARE, ScrewCurve
+from models.hysteresis.mirra import INTERCEPT_SHARE
+from models.seismic.diaphragms.screw import ScrewCurve
 
 _EARLY_SLIP = 1e-3
 _POINTS_A_SIDE = 60

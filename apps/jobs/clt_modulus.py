@@ -26,7 +26,7 @@ from models.seismic.clt.equivalent_modulus import (
     calibrated_moduli,
     equivalent_wall,
 )
-from models.seismic.clt.linear import Spectrum
+from models.seismic.en1998_1_2004 import Spectrum
 
 Method = Literal["calibration", "abacus"]
 
@@ -110,8 +110,8 @@ def _range_warnings(building: CltBuilding, site: SpectrumTable) -> list[str]:
     groups: dict[str, list[str]] = {}
     for wall in building.walls:
         if found := abacus_warnings(building, wall, site.ag_g, site.q, site.ground):
-            groups.setdefault("; ".join(found), []).append(wall.name)
-    return [f"The abacus is outside its range for {', '.join(names)}: {text}." for text, names in groups.items()]
+            groups.setdefault(" ".join(found), []).append(wall.name)
+    return [f"The abacus is outside its range for {', '.join(names)}. {text}" for text, names in groups.items()]
 
 
 def _equivalent_file(file: CltFile, moduli: list[Array], path: Path) -> CltFile:

@@ -68,7 +68,7 @@ def find_rocking_periods(
         for one, single, analysis in zip(walls, singles, analyses, strict=True)
     )
     beyond = [
-        f"The predictor is outside its range for wall {one.name}: {'; '.join(one.prediction.out_of_range)}."
+        f"The predictor is outside its range for wall {one.name}. {' '.join(one.prediction.out_of_range)}"
         for one in found
         if one.prediction and one.prediction.out_of_range
     ]

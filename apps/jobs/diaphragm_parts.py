@@ -14,12 +14,12 @@ from models.errors import TimberlabError
 from models.hysteresis.bilinear import Bilinear
 from models.hysteresis.elastic import MultilinearElastic
 from models.hysteresis.law import Law
+from models.hysteresis.mirra import INTERCEPT_SHARE
 from models.seismic.diaphragms import as_built, joints
 from models.seismic.diaphragms.as_built import Members
 from models.seismic.diaphragms.joints import Joint
 from models.seismic.diaphragms.plywood import Panels
 from models.seismic.diaphragms.screw import (
-    INTERCEPT_SHARE,
     Screw,
     ScrewCurve,
     ScrewPrediction,

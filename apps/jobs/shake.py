@@ -62,7 +62,7 @@ def shake_building(
     response = solver.shake(pair, scale, solver.time_step_for(pair.time_step_s) / refine, history=True)
     assert response.history is not None
     run = summarise(structure, limits, response, scale * pair.pga)
-    damage, warnings = (response.deformations / limits.ultimates).max(axis=0), [*building.warnings, *pairs.warnings]
+    damage, warnings = limits.failing(response.deformations), [*building.warnings, *pairs.warnings]
     if run.check > 1:
         warnings.append(
             f"The {run.worst_check} reached {100 * run.check:.0f} % of their strength. The model keeps them elastic."

@@ -101,7 +101,7 @@ def _figures(result: ShakeResult) -> list[Figure]:
     roof = [Series(times, values * 1e3, DIRECTIONS[i], "thin") for i, values in enumerate(history.roof.T)]
     shear = [Series(times, values / 1e3, DIRECTIONS[i], "thin") for i, values in enumerate(history.base_shear.T)]
     loops = Series(history.deformations[:, worst] * 1e3, history.forces[:, worst] / 1e3, style="thin")
-    parts = {"input": energy.input, "springs": energy.springs + energy.elastic, "damping": energy.damping}
+    parts = {"input": energy.input, "springs": energy.springs + energy.leaning, "damping": energy.damping}
     energies = [Series(times, values / 1e3, label) for label, values in (parts | {"kinetic": energy.kinetic}).items()]
     return [
         Figure("roof", "Roof displacement", "Time (s)", "Displacement (mm)", roof),

@@ -15,9 +15,9 @@ from calibration.hysteresis.outline import (
     zero_strength,
 )
 from calibration.hysteresis.parameters import Family, Parameter, Values
-from models.hysteresis.bilinearisation import ULTIMATE_FORCE_RATIO, Envelope, ultimate_point
+from models.hysteresis.bilinearisation import Envelope, ultimate_point
 from models.hysteresis.elastic import MultilinearElastic
-from models.hysteresis.law import Law
+from models.hysteresis.law import ULTIMATE_SHARE, Law
 from models.hysteresis.pivot import Pivot, unloading_slope
 from models.hysteresis.polyline import Points
 
@@ -170,7 +170,7 @@ def _shortfalls(outline: Outline) -> Callable[[Law], list[float]]:
             x, y = zip(*cast(Pivot, law).points(sign), strict=True)
             top, at = max(y), _LEAST_ULTIMATE * ultimate.displacement
             softened = ultimate.reached and at > x[y.index(top)]
-            missing = ULTIMATE_FORCE_RATIO * top - float(np.interp(at, x, y)) if softened else 0.0
+            missing = ULTIMATE_SHARE * top - float(np.interp(at, x, y)) if softened else 0.0
             found += [max(_LEAST_PEAK - top / peak, 0.0), max(missing / peak, 0.0)]
         return found
 

@@ -65,14 +65,9 @@ def rolling_rms(signal: Array, rate_hz: float, window_s: float = ROLLING_WINDOW_
     return float(running_rms(signal, rate_hz, window_s).max())
 
 
-def mtvv(weighted: Array, rate_hz: float, *, exponential: bool = False) -> float:
-    """The maximum transient vibration value: the largest running RMS over 1 s, linear or exponential."""
-    if not exponential:
-        return rolling_rms(weighted, rate_hz, MTVV_WINDOW_S)
-    from scipy.signal import lfilter  # Slow to import, and no command needs it for anything else here.
-
-    kept = math.exp(-1 / (rate_hz * MTVV_WINDOW_S))
-    return math.sqrt(lfilter([1 - kept], [1, -kept], np.square(weighted)).max())
+def mtvv(weighted: Array, rate_hz: float) -> float:
+    """The maximum transient vibration value: the largest running RMS over 1 s, by linear averaging."""
+    return rolling_rms(weighted, rate_hz, MTVV_WINDOW_S)
 
 
 def measure(acceleration: Array, rate_hz: float, weighting: str = "Wb") -> Metrics:

@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike
 
 from models.arrays import Array
 from models.errors import TimberlabError
+from models.hysteresis.law import ULTIMATE_SHARE
 
 ElasticLine = Literal["secant", "chord"]
 """From the origin to 40 % of the peak (ASTM E2126), or through the points at 10 % and 40 % (EN 12512)."""
 
-ULTIMATE_FORCE_RATIO = 0.8
 STRAIGHT_RATIO = 0.8
 """A curve has not yielded if its elastic line reaches the peak force only after this share of the ultimate."""
 MAX_MISFIT = 0.03
@@ -110,7 +110,7 @@ class FoschiCurve:
 
 def ultimate_point(envelope: Envelope) -> Ultimate:
     """Where the envelope first falls to 80 % of its peak; its last point if it never does."""
-    peak, limit = int(envelope.force.argmax()), ULTIMATE_FORCE_RATIO * envelope.peak_force
+    peak, limit = int(envelope.force.argmax()), ULTIMATE_SHARE * envelope.peak_force
     fallen = np.flatnonzero(envelope.force[peak:] <= limit)
     if len(fallen) == 0:
         return Ultimate(float(envelope.displacement[-1]), float(envelope.force[-1]), reached=False)

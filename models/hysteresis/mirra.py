@@ -17,7 +17,7 @@ from models.hysteresis.law import DISPLACEMENT, FORCE, LARGEST, ULTIMATE_SHARE, 
 MIN_STIFFNESS_RATIO = 1.65
 """Of k0 over the secant to the peak. Below it the reloading curve does not exist."""
 
-_INTERCEPT = 1 / 8
+INTERCEPT_SHARE = 1 / 8
 """F₀ over the peak force."""
 
 _PEAK_FORCE, _PEAK_DISPLACEMENT, _K0 = 1, 2, 3
@@ -59,14 +59,14 @@ class Mirra(Law):
 
     def yield_point(self, direction: int = 1) -> Point:
         """The source's own, 2·F₀/k0, at which loops begin to open."""
-        displacement = 2 * _INTERCEPT * self.peak_force / self.k0
+        displacement = 2 * INTERCEPT_SHARE * self.peak_force / self.k0
         return displacement, float(self.backbone(displacement)[0])
 
     def peak(self, direction: int = 1) -> Point:
         return self.peak_displacement, self.peak_force
 
     def ultimate_displacement(self, direction: int = 1) -> float:
-        return self.peak_displacement * (1 + math.sqrt((1 - ULTIMATE_SHARE) / (1 - _INTERCEPT)))
+        return self.peak_displacement * (1 + math.sqrt((1 - ULTIMATE_SHARE) / (1 - INTERCEPT_SHARE)))
 
     @property
     def largest_stiffness(self) -> float:
@@ -75,7 +75,7 @@ class Mirra(Law):
 
 @kernel(_nrt=False)
 def _envelope(parameters: Array, row: int, x: float) -> tuple[float, float]:
-    f0, k0 = _INTERCEPT * parameters[row, _PEAK_FORCE], parameters[row, _K0]
+    f0, k0 = INTERCEPT_SHARE * parameters[row, _PEAK_FORCE], parameters[row, _K0]
     rise, r = parameters[row, _PEAK_FORCE] - f0, x / parameters[row, _PEAK_DISPLACEMENT]
     parabola, growth = f0 + rise * r * (2 - r), -math.expm1(-k0 * x / f0)
     if parabola <= 0:
@@ -98,7 +98,7 @@ def _loop(state: Array, row: int, x: float, pinched_force: float, tip_slope: flo
 
 @kernel(_nrt=False)
 def _shape_loop(parameters: Array, state: Array, row: int, tip_x: float) -> None:
-    k0, f0 = parameters[row, _K0], _INTERCEPT * parameters[row, _PEAK_FORCE]
+    k0, f0 = parameters[row, _K0], INTERCEPT_SHARE * parameters[row, _PEAK_FORCE]
     state[row, _TIP_X] = tip_x
     if tip_x <= 2 * f0 / k0:
         return
@@ -120,7 +120,7 @@ def _from_anchor(parameters: Array, state: Array, row: int, x: float) -> tuple[f
     anchor_x, anchor_y = state[row, _ANCHOR_X], state[row, _ANCHOR_Y]
     side = -1.0 if anchor_x < 0 else 1.0
     run, floor, floor_slope = x - anchor_x, anchor_y, 0.0
-    if anchor_x >= tip_x or tip_x <= 2 * _INTERCEPT * parameters[row, _PEAK_FORCE] / k0:
+    if anchor_x >= tip_x or tip_x <= 2 * INTERCEPT_SHARE * parameters[row, _PEAK_FORCE] / k0:
         force, slope = _envelope(parameters, row, side * x)
         force *= side
         if x > parameters[row, _PEAK_DISPLACEMENT]:

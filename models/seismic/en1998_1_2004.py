@@ -1,6 +1,7 @@
 """EN 1998-1:2004: horizontal spectra, and the rules of modal response-spectrum analysis."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,9 @@ from numpy.typing import ArrayLike
 
 from models.arrays import Array
 from models.errors import TimberlabError
+
+Spectrum = Callable[[Array], Array]
+"""From periods to accelerations, m/s²."""
 
 # Tables 3.2 and 3.3, recommended values: S, T_B, T_C, T_D.
 _GROUNDS = {

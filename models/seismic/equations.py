@@ -5,7 +5,7 @@ accelerations, and a 1.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -40,14 +40,13 @@ class Equations:
         self.initial = np.array([*initial_stiffnesses(structure), *(-term.load_over_height for term in leaning)])
         self.flexibilities = np.array([spring.series_flexibility for spring in own])
         self.linear = np.array([*(spring.is_linear for spring in own), *(True for _ in leaning)], dtype=bool)
-        self.constant = np.zeros((structure.size,) * 2) if structure.stiffness is None else structure.stiffness
         self.parameters, self.new_laws = pack([spring.law for spring in own] or [Bilinear(1.0)])
         self.spring_room, self.node_room = padded(len(self.terms)), padded(structure.size)
         self.layout = watch.Layout(*(2 * self.spring_room + part * self.node_room for part in range(4)))
         self.state_size = self.layout.ground + WIDTH
 
         mass_factor, stiffness_factor = rayleigh_factors(structure, modes)
-        damped = np.array([spring.damped and not spring.is_contact for spring in own], dtype=bool)
+        damped = np.array([not spring.is_contact for spring in own], dtype=bool)
         on_tangent = structure.damping.stiffness == "tangent"
         self.dashpots = stiffness_factor * damped * on_tangent
         proportional = spring_matrix(structure, self.initial[: len(own)] * (damped & (not on_tangent)))
@@ -62,10 +61,10 @@ class Equations:
         return matrix
 
     def _unbalanced(self) -> dict[str, Array]:
-        """The loads less the elastic and hysteretic forces."""
+        """The loads less the springs' forces."""
         structure = self.structure
         gravity = np.zeros(structure.size) if structure.gravity is None else structure.gravity
-        return {"force": -self.compatibility.T, "displacement": -self.constant, "one": gravity[:, None]}
+        return {"force": -self.compatibility.T, "one": gravity[:, None]}
 
     def _ground(self) -> Array:
         return -self.structure.masses[:, None] * np.array(self.structure.influence).T
@@ -111,7 +110,7 @@ class Equations:
 
     @cached_property
     def _pattern(self) -> factor.Pattern:
-        return factor.find_pattern(self.constant, self.terms)
+        return factor.find_pattern(self.structure.size, self.terms)
 
     def newton_system(self, time_step: float) -> implicit.System:
         """For Newmark's average acceleration; an infinite step is static."""
@@ -162,7 +161,7 @@ class Equations:
             total = influence @ forces
             return np.where(np.abs(total) > _NEGLIGIBLE * (np.abs(influence) @ np.abs(forces)), total, 0.0)
 
-        parts = {"force": summed(self.compatibility[:count].T), "displacement": summed(self.constant)}
+        parts = {"force": summed(self.compatibility[:count].T)}
         if structure.damping.in_base_shear and not static:
             viscous = summed(self.damping)
             parts |= {"viscous": parts["force"], "velocity": viscous, "acceleration": velocity_lag * viscous}
@@ -170,29 +169,27 @@ class Equations:
         matrix[:, self.layout.ground + 2] = -matrix @ rest
         return matrix
 
-    def _check_matrices(self) -> Iterator[Array]:
-        """Both components of every check, on the state. They are large and nearly empty, so they are not kept."""
-        checks, one = self.structure.checks, self.layout.ground + 2
-        yield as_matrix([{**check.forces, one: check.offset} for check in checks], self.state_size)
-        yield as_matrix([check.other_forces for check in checks], self.state_size)
+    def _check_matrix(self) -> Array:
+        """The checks, on the state. It is large and nearly empty, so it is not kept."""
+        one = self.layout.ground + 2
+        return as_matrix([{**check.forces, one: check.offset} for check in self.structure.checks], self.state_size)
 
     @cached_property
     def _check_floors(self) -> Array:
         return np.array([0.0 if check.tension_only else -math.inf for check in self.structure.checks])
 
     @cached_property
-    def _sparse_checks(self) -> list[sparse.csr_array]:
-        return list(map(sparse.csr_array, self._check_matrices()))
+    def _sparse_checks(self) -> sparse.csr_array:
+        return sparse.csr_array(self._check_matrix())
 
     @cached_property
-    def _packed_checks(self) -> tuple[Packed, Packed, Array]:
-        (first, second), floors = map(pack_matrix, self._check_matrices()), self._check_floors
-        return first, second, np.pad(floors, (0, padded(len(floors)) - len(floors)))
+    def _packed_checks(self) -> tuple[Packed, Array]:
+        floors = self._check_floors
+        return pack_matrix(self._check_matrix()), np.pad(floors, (0, padded(len(floors)) - len(floors)))
 
     def utilisations(self, states: Array) -> Array:
         """A row for each state, and a column for each check."""
-        first, second = (states @ matrix.T for matrix in self._sparse_checks)
-        return np.sqrt(np.maximum(first, self._check_floors) ** 2 + second**2)
+        return np.abs(np.maximum(states @ self._sparse_checks.T, self._check_floors))
 
     def watch_for(self, gauges: Array, steps_between_checks: int, *, stops: bool) -> watch.Watch:
         runaway = np.full(padded(len(gauges)), math.inf)

@@ -14,7 +14,7 @@ Position = tuple[float, float]
 FLOOR_DEGREES = 3
 """Floor i, counted from 0, has X at 3i, Y at 3i + 1 and its anticlockwise twist at 3i + 2."""
 
-_AXES = ((1.0, 0.0), (0.0, 1.0))
+AXES = ((1.0, 0.0), (0.0, 1.0))
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,26 @@ class Storey:
     rotational_inertia: float
 
 
+class InPlan:
+    """For a wall that stands at ``angle`` from the X axis, anticlockwise, in radians."""
+
+    angle: float
+
+    @property
+    def axis(self) -> Position:
+        return round(math.cos(self.angle), 15), round(math.sin(self.angle), 15)
+
+    @property
+    def direction(self) -> int:
+        return int(abs(self.axis[1]) > abs(self.axis[0]))
+
+
 def floor_masses(storeys: Sequence[Storey]) -> Array:
     return np.array([(storey.mass, storey.mass, storey.rotational_inertia) for storey in storeys]).ravel()
 
 
 def floor_influence(storeys: Sequence[Storey]) -> list[Array]:
-    return [np.tile([*axis, 0.0], len(storeys)) for axis in _AXES]
+    return [np.tile([*axis, 0.0], len(storeys)) for axis in AXES]
 
 
 def floor_motion(storeys: Sequence[Storey], floor: int, point: Position, axis: Position) -> Terms:
@@ -50,7 +64,7 @@ def storey_sway(storeys: Sequence[Storey], storey: int, point: Position, axis: P
 
 
 def roof_motion(storeys: Sequence[Storey]) -> list[Terms]:
-    return [floor_motion(storeys, len(storeys) - 1, storeys[-1].centre, axis) for axis in _AXES]
+    return [floor_motion(storeys, len(storeys) - 1, storeys[-1].centre, axis) for axis in AXES]
 
 
 def storey_drifts(storeys: Sequence[Storey]) -> list[Drift]:
@@ -63,7 +77,7 @@ def storey_drifts(storeys: Sequence[Storey]) -> list[Drift]:
             storey=index + 1,
         )
         for index, storey in enumerate(storeys)
-        for direction, axis in enumerate(_AXES)
+        for direction, axis in enumerate(AXES)
     ]
 
 
@@ -76,7 +90,7 @@ def leaning_weights(storeys: Sequence[Storey]) -> list[PDelta]:
         x, y = np.average([floor.centre for floor in above], axis=0, weights=[floor.mass for floor in above])
         inertia = sum(floor.rotational_inertia + floor.mass * math.dist(floor.centre, (x, y)) ** 2 for floor in above)
         radius, twist = math.sqrt(inertia / mass), FLOOR_DEGREES * index + 2
-        sways = [storey_sway(storeys, index, (x, y), axis) for axis in _AXES]
+        sways = [storey_sway(storeys, index, (x, y), axis) for axis in AXES]
         sways.append({twist: radius, twist - FLOOR_DEGREES: -radius} if index else {twist: radius})
         terms += [PDelta(mass * GRAVITY / storey.height, sway) for sway in sways]
     return terms

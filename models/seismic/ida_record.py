@@ -141,8 +141,8 @@ def summarise(structure: Structure, limits: Capacities, response: Response, inte
         nothing = (0.0,) * len(structure.influence)
         return Run(intensity, response.status, 0.0, 0.0, nothing, 0.0, nothing, nothing, time_step=response.time_step)
     # Plain lists: on a few dozen numbers they are quicker than arrays, and this holds the interpreter lock.
-    failing = limits.failing(response.deformations, response.checks).tolist()
-    drifts, checks = response.drifts.tolist(), (response.checks * ~limits.failure_checks).tolist()
+    failing = limits.failing(response.deformations).tolist()
+    drifts, checks = response.drifts.tolist(), response.checks.tolist()
     drifting, sway = (response.drifts / limits.drift_limits).tolist(), int(response.roof.argmax())
 
     def by_direction(ratios: list[float], directions: Sequence[int | None]) -> tuple[float, ...]:
@@ -163,9 +163,9 @@ def summarise(structure: Structure, limits: Capacities, response: Response, inte
         max((peak for peak, drift in zip(drifts, structure.drifts, strict=True) if drift.storey), default=0.0),
         tuple(response.base_shear.tolist()),
         float((response.deformations / limits.yields).max(initial=0.0)),
-        by_direction(failing, limits.member_directions),
+        by_direction(failing, [spring.direction for spring in structure.springs]),
         by_direction(drifting, [drift.direction for drift in structure.drifts]),
-        limits.member_names[worst(failing)] if any(failing) else "",
+        structure.springs[worst(failing)].name if any(failing) else "",
         structure.drifts[worst(drifting)].name if any(drifting) else "",
         max(checks, default=0.0),
         structure.checks[worst(checks)].name if any(checks) else "",

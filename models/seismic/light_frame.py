@@ -1,6 +1,5 @@
 """Light-frame buildings: rigid floors on shear walls, each wall one spring in series with its anchors."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from models.arrays import Array
 from models.errors import TimberlabError
 from models.hysteresis.law import Law
 from models.seismic import floor_plan
-from models.seismic.floor_plan import Position, Storey
+from models.seismic.floor_plan import InPlan, Position, Storey
 from models.seismic.structure import DIRECTIONS, NEVER, Check, Sides, Spring, Structure
 
 _SAME_LINE_M = 0.15
@@ -27,7 +26,7 @@ class Anchors:
 
 
 @dataclass(frozen=True)
-class Wall:
+class Wall(InPlan):
     """One wall in one storey."""
 
     name: str
@@ -35,7 +34,6 @@ class Wall:
     """From 0."""
     centre: Position
     angle: float
-    """From the X axis, anticlockwise, in radians."""
     length: float
     law: Law
     yield_deformation: Sides = NEVER
@@ -47,14 +45,6 @@ class Wall:
     """What this storey adds to the vertical load on the wall, N."""
     design_stiffness: float | None = None
     assumed_beyond: Sides = NEVER
-
-    @property
-    def axis(self) -> Position:
-        return round(math.cos(self.angle), 15), round(math.sin(self.angle), 15)
-
-    @property
-    def direction(self) -> int:
-        return int(abs(self.axis[1]) > abs(self.axis[0]))
 
     @property
     def label(self) -> str:

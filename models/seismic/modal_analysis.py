@@ -1,21 +1,19 @@
 """Modal response-spectrum analysis of a light-frame building (EN 1998-1:2004, 4.3.3.3)."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from models.arrays import Array
-from models.seismic.en1998_1_2004 import combine_directions, combine_modes, lateral_shares
-from models.seismic.floor_plan import FLOOR_DEGREES, Position, Storey, storey_sway
+from models.seismic.en1998_1_2004 import Spectrum, combine_directions, combine_modes, lateral_shares
+from models.seismic.floor_plan import AXES, FLOOR_DEGREES, Position, Storey, storey_sway
 from models.seismic.light_frame import Wall, light_frame, overturning_paths
 from models.seismic.modes import Modes, initial_stiffnesses, natural_modes, spring_matrix
 from models.seismic.structure import as_matrix
 
 Outline = tuple[Position, Position]
 """The lower left and the upper right corner of a floor."""
-
-_AXES = ((1.0, 0.0), (0.0, 1.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +35,13 @@ def spectrum_analysis(
     storeys: Sequence[Storey],
     outlines: Sequence[Outline],
     walls: Sequence[Wall],
-    spectrum: Callable[[Array], Array],
+    spectrum: Spectrum,
     *,
     eccentricity: float = 0.05,
     directions: str = "30%",
 ) -> DesignActions:
     """Every mode, combined by CQC. ``eccentricity`` is the accidental one, as a share of each floor's size."""
-    structure = replace(light_frame(storeys, walls), p_delta=())
+    structure = light_frame(storeys, walls)
     modes, stiffnesses = natural_modes(structure), initial_stiffnesses(structure)
     heights = np.array([storey.height for storey in storeys])
     # Each effect is a matrix on the displacements: signs must survive until the modes are combined.
@@ -53,7 +51,7 @@ def spectrum_analysis(
     stiffness = spring_matrix(structure, stiffnesses)
     spectral_displacements = spectrum(modes.periods) * (modes.periods / (2 * np.pi)) ** 2
     wall_shears, wall_moments, storey_shears, edges = [], [], [], []
-    for direction, axis in enumerate(_AXES):
+    for direction, axis in enumerate(AXES):
         modal = modes.shapes * (modes.participation[:, direction] * spectral_displacements)
         floor_forces = (stiffness @ modal)[direction::FLOOR_DEGREES]
         storey_shears.append(combine_modes(np.cumsum(floor_forces[::-1], axis=0)[::-1].T, modes.periods))

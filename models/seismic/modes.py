@@ -38,10 +38,10 @@ class Modes:
 
 
 def spring_matrix(structure: Structure, stiffnesses: Array) -> Array:
-    """The stiffness matrix of the springs, at these stiffnesses, and of the constant part."""
+    """The stiffness matrix of the springs, at these stiffnesses."""
     owners, places, products = structure.spring_entries
     flat = np.bincount(places, products * stiffnesses[owners], structure.size**2).astype(np.float64, copy=False)
-    return flat.reshape(structure.size, -1) + (0.0 if structure.stiffness is None else structure.stiffness)
+    return flat.reshape(structure.size, -1)
 
 
 def initial_stiffnesses(structure: Structure) -> Array:

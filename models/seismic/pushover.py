@@ -68,9 +68,8 @@ class Pushover:
         if self.ultimate is None:
             return self.roof, self.base_shear
         end = int(np.argmax(np.append(self.roof, math.inf) >= self.ultimate.roof))
-        return np.append(self.roof[:end], self.ultimate.roof), np.append(
-            self.base_shear[:end], self.ultimate.base_shear
-        )
+        roof, shear = self.ultimate.roof, self.ultimate.base_shear
+        return np.append(self.roof[:end], roof), np.append(self.base_shear[:end], shear)
 
 
 def push_patterns(solver: Solver) -> list[str]:
@@ -134,12 +133,12 @@ def push(solver: Solver, direction: int = 0, pattern: str = "uniform", sign: int
         return place, Event(next(values), next(values), next(values), causes[which])
 
     endings = [
-        event(failing, [f"{name} fails" for name in capacities.member_names]),
+        event(failing, [f"{spring.name} fails" for spring in structure.springs]),
         event(drifting, [f"{drift.name} reaches its drift limit" for drift in structure.drifts]),
         event(lost, ["a fifth of the strength is lost"]),
     ]
     end, ultimate = min(endings, key=lambda ending: ending[0])
-    checks = history.checks[: int(min(end, len(roof))) + 1].max(axis=0) * ~capacities.failure_checks
+    checks = history.checks[: int(min(end, len(roof))) + 1].max(axis=0)
     at_roof = float(as_matrix([structure.roof[direction]], structure.size)[0] @ shape)
     normalised = shape / (at_roof or float(np.abs(shape).max()))
     mass = float(structure.masses * normalised @ influence)
@@ -178,7 +177,7 @@ def _ratios(capacities: Capacities, history: History) -> tuple[Array, Array, Arr
     sides = np.stack([deformations, -deformations], axis=1)
     return (
         capacities.yielding(sides),
-        capacities.failing(sides, history.checks),
+        capacities.failing(sides),
         np.abs(history.drifts) / capacities.drift_limits,
     )
 

@@ -23,13 +23,13 @@ class Energy:
     damping: Array
     springs: Array
     """Their work, dissipated or stored."""
-    elastic: Array
-    """Stored in the constant stiffness, less what P-delta has released."""
+    leaning: Array
+    """The work against P-delta, which is negative: leaning releases energy."""
 
     @property
     def imbalance(self) -> float:
         """The largest error of the balance, over the largest input."""
-        error = self.input - self.kinetic - self.damping - self.springs - self.elastic
+        error = self.input - self.kinetic - self.damping - self.springs - self.leaning
         return float(np.abs(error).max() / (np.abs(self.input).max() or 1.0))
 
 
@@ -98,7 +98,7 @@ class History:
             kinetic=velocities**2 @ structure.masses / 2,
             damping=_work(velocities @ equations.damping, moves) + _work(viscous, deformations),
             springs=_work(self.forces, deformations[:, :own]),
-            elastic=_work(moves @ equations.constant, moves) + _work(self.states[:, own:every], deformations[:, own:]),
+            leaning=_work(self.states[:, own:every], deformations[:, own:]),
         )
 
 

@@ -136,14 +136,6 @@ class Solver:
         self._rest = start
         self._schemes.clear()  # Their gauges were measured from the unloaded state.
 
-    @property
-    def gravity_displacements(self) -> Array:
-        return self._rest[0][self.equations.layout.displacement :][: self.structure.size].copy()
-
-    @property
-    def gravity_forces(self) -> Array:
-        return self._rest[0][: len(self.structure.springs)].copy()
-
     def _load(
         self, start: tuple[Array, Array, Array], pattern: Array, gravity_factors: Array, pushes: Array
     ) -> tuple[History, bool]:
@@ -222,7 +214,7 @@ class Solver:
             gauges[watch.BASE_SHEAR :][:directions],
             gauges[watch.DRIFTS :][: len(structure.drifts)],
             peaks.deformations[:, : len(structure.springs)],
-            np.sqrt(peaks.squared_checks[: len(structure.checks)]),
+            peaks.checks[: len(structure.checks)],
             History(equations, peaks.history[:steps], scheme.gauges, step, scheme.velocity_lag) if keep else None,
         )
 

@@ -51,8 +51,6 @@ class Spring:
     """Of elastic parts in series, m/N. It needs no node, and the two limits above leave it out."""
     is_contact: bool = False
     """A contact is undamped, counts as closed in the modes, and keeps its law in the elastic model."""
-    damped: bool = True
-    """Whether it takes part in the stiffness-proportional damping."""
     design_stiffness: float | None = None
     """What the design model assumed for it and its parts in series together, N/m."""
     assumed_beyond: Sides = NEVER
@@ -87,20 +85,14 @@ class Drift:
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """A utilisation that should stay below 1: ``√(a² + b²)``, with a and b linear in the springs' forces."""
+    """The utilisation of a part that has to stay elastic: linear in the springs' forces, and reported above 1."""
 
     name: str
     forces: Terms
-    """a: the coefficient, 1/N, of each spring by its place."""
+    """The coefficient, 1/N, of each spring by its place."""
     offset: float = 0.0
-    """Added to a."""
     tension_only: bool = False
-    """A negative a counts as zero."""
-    other_forces: Terms = field(default_factory=dict)
-    """b, for a circular interaction of axial force and shear."""
-    is_failure: bool = False
-    """Reaching 1 is collapse by the ``wall`` rule. Otherwise it is a part that had to stay elastic, and is reported."""
-    direction: int | None = None
+    """A negative value counts as zero, and not by its size."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +126,6 @@ class Structure:
     height: float
     drifts: Sequence[Drift]
     checks: Sequence[Check] = ()
-    stiffness: Array | None = None
-    """A constant symmetric matrix, for elastic panels and ties."""
     gravity: Array | None = None
     """Loads that are applied first and stay. Drifts are measured from where they leave the structure."""
     p_delta: Sequence[PDelta] = ()
@@ -154,9 +144,9 @@ class Structure:
             raise TimberlabError("Masses must be finite and not negative")
         if not 1 <= len(self.influence) == len(self.roof) <= len(DIRECTIONS):
             raise TimberlabError("A structure needs one or two directions, each with its roof displacement")
-        parts: list[Spring | Drift | Check] = [*self.springs, *self.drifts, *self.checks]
+        parts: list[Spring | Drift] = [*self.springs, *self.drifts]
         if any(part.direction not in (None, *self.directions) for part in parts):
-            raise TimberlabError("A spring, drift or check names a direction that the structure does not have")
+            raise TimberlabError("A spring or a drift names a direction that the structure does not have")
         if not all(self.masses @ shape**2 > 0 for shape in self.influence):
             raise TimberlabError("The structure has no mass that the ground can shake", "Give the floors their masses")
 

@@ -5,7 +5,6 @@ from scipy.optimize import brentq
 
 from models.errors import TimberlabError
 from models.hysteresis.bilinearisation import (
-    ULTIMATE_FORCE_RATIO,
     Envelope,
     YieldPoint,
     eeep,
@@ -13,8 +12,8 @@ from models.hysteresis.bilinearisation import (
     has_yielded,
     ultimate_point,
 )
+from models.hysteresis.law import ULTIMATE_SHARE, Point
 
-Point = tuple[float, float]
 Backbone = tuple[Point, Point, Point, Point]
 
 ZERO_STRENGTH_RATIO = 2.0
@@ -48,7 +47,7 @@ def backbone_at_equal_energy(
 ) -> Backbone:
     """The backbone that encloses ``area`` up to the ultimate point, or as nearly as its elastic limit can make it."""
     displacement, force = peak
-    rising_area = area - (1 + ULTIMATE_FORCE_RATIO) / 2 * force * (ultimate - displacement)
+    rising_area = area - (1 + ULTIMATE_SHARE) / 2 * force * (ultimate - displacement)
     if stiffness * displacement <= force:
         raise TimberlabError("The curve is straight up to its peak", "Use a nail law that yields")
     limit = (2 * rising_area - force * displacement) / (displacement - force / stiffness)
@@ -70,7 +69,7 @@ def backbone_of_curve(curve: Envelope, zero_strength_ratio: float = ZERO_STRENGT
         peak, ultimate = min(curve.peak_displacement, 0.99 * end.displacement), end.displacement
     else:
         peak, ultimate = end.displacement, end.displacement / PEAK_SHARE
-        area += (1 + ULTIMATE_FORCE_RATIO) / 2 * force * (ultimate - peak)
+        area += (1 + ULTIMATE_SHARE) / 2 * force * (ultimate - peak)
     return backbone_at_equal_energy(elastic_stiffness(curve), (peak, force), ultimate, area, zero_strength_ratio)
 
 
@@ -78,4 +77,4 @@ def _fall(peak_force: float, ultimate: float, zero_strength_ratio: float) -> tup
     if not 1 < zero_strength_ratio <= MAX_ZERO_STRENGTH_RATIO:
         remedy = f"Give the multiple of the ultimate displacement: above 1, and at most {MAX_ZERO_STRENGTH_RATIO:g}"
         raise TimberlabError(f"zero_strength_ratio is {zero_strength_ratio:g}", remedy)
-    return (ultimate, ULTIMATE_FORCE_RATIO * peak_force), (zero_strength_ratio * ultimate, 0.0)
+    return (ultimate, ULTIMATE_SHARE * peak_force), (zero_strength_ratio * ultimate, 0.0)

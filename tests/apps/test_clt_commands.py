@@ -141,7 +141,7 @@ def test_equivalent_moduli_are_saved_as_a_building(timberlab, tmp_path):
     periods = {row["model"]: row["period_s"] for row in result["models"]}
     assert periods["calibration"] == pytest.approx(periods["components"], rel=0.02)
     assert result["panels"][0]["abacus_MPa"] == pytest.approx((5184 * 9 / 4 + 50325) / 100)
-    assert "the vertical load in kN is 117 (fitted for 0)" in result["warnings"][0]
+    assert "The vertical load is 117 kN, not the 0 kN" in result["warnings"][0]
     assert load_building(saved).modes.periods[0] == pytest.approx(periods["calibration"], rel=1e-3)
     for command in (["design"], ["clt", "period"], ["clt", "modulus"]):
         assert "equivalent modulus" in timberlab(*command, saved).error
@@ -151,7 +151,7 @@ def test_the_abacus_needs_no_connectors_and_gives_its_range(timberlab, write):
     path = write(wall_keys([3] * 8, {"length_m": 1.0}, spectrum=SPECTRUM | {"ag_g": 0.1}))
     result = timberlab("clt", "modulus", path, "--json").json
     assert (result["method"], result["panels"][0]["calibration_MPa"]) == ("abacus", None)
-    for text in ("24 (fitted for 1.5 to 7.5)", "8 (fitted for 3 to 7)", "0.1 (fitted for 0.25 to 0.35)"):
+    for text in ("24, outside the 1.5 to 7.5", "8, outside the 3 to 7", "0.1 g, outside the 0.25 to 0.35 g"):
         assert text in result["warnings"][0]
     assert "gives no brackets" in timberlab("clt", "modulus", path, "--method", "calibration").error
 
@@ -164,7 +164,7 @@ def test_period_against_amplitude(timberlab, write, tmp_path):
     assert 1 < wall["period_ratio"] < wall["full_rocking_period_ratio"]
     assert wall["no_rocking_period_s"] == pytest.approx(load_building(path).modes.periods[0])
     assert (np.diff([point["drift_percent"] for point in wall["curve"]]) > 0).all()
-    assert "storeys is 2 (fitted for 1, 3 and 5)" in result["warnings"][0]
+    assert "storeys is 2, and it was fitted for 1, 3 and 5" in result["warnings"][0]
 
 
 @pytest.mark.parametrize(

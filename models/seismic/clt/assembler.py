@@ -233,7 +233,7 @@ def _add_tie(
     node = corner if bears else parts.node()
     link, stretch = combined((1, corner), (-1, node)), combined((1, node), (-1, below))
     working_rate = {len(parts.springs): 1 / (area * TIE_YIELD_STRESS)}
-    parts.checks.append(Check(f"ties at the {label}", working_rate, tension_only=True, direction=wall.direction))
+    parts.checks.append(Check(f"ties at the {label}", working_rate, tension_only=True))
     parts.springs.append(
         Spring(f"tie at the {label}", tie(stiffness) if bears else Bilinear(stiffness), stretch, "tie")
     )

@@ -8,7 +8,7 @@ from typing import Literal
 from models.arrays import GRAVITY, Array
 from models.seismic.clt.connectors import Connector
 from models.seismic.en1998_1_2004 import lateral_shares
-from models.seismic.floor_plan import Position, Storey
+from models.seismic.floor_plan import InPlan, Position, Storey
 
 Level = Literal["A", "B", "C", "D"]
 """A: all connectors biaxial and coupled. B: uncoupled. C: hold-downs axial only. D: also brackets in shear only."""
@@ -53,7 +53,7 @@ class WallStorey:
 
 
 @dataclass(frozen=True)
-class Wall:
+class Wall(InPlan):
     name: str
     length: float
     storeys: tuple[WallStorey, ...]
@@ -63,14 +63,6 @@ class Wall:
     angle: float = 0.0
     count: int = 1
     """Equal walls on one line move alike, and are computed once."""
-
-    @property
-    def axis(self) -> Position:
-        return round(math.cos(self.angle), 15), round(math.sin(self.angle), 15)
-
-    @property
-    def direction(self) -> int:
-        return int(abs(self.axis[1]) > abs(self.axis[0]))
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from models.errors import TimberlabError
 from models.seismic.clt.assembler import Rocking
 from models.seismic.clt.building import TIE_MODULUS, TIE_YIELD_STRESS, CltBuilding, Joint, Wall
 from models.seismic.clt.connectors import Connector
-from models.seismic.clt.linear import LinearModel, Spectrum
-from models.seismic.en1998_1_2004 import combine_directions
+from models.seismic.clt.linear import LinearModel
+from models.seismic.en1998_1_2004 import Spectrum, combine_directions
 from models.seismic.floor_plan import FLOOR_DEGREES
 from models.seismic.structure import Terms, combined
 

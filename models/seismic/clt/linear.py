@@ -1,6 +1,6 @@
 """Modal response-spectrum analysis of a CLT building's linear model (EN 1998-1:2004, 4.3.3.3)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +8,9 @@ import numpy as np
 from models.arrays import Array
 from models.seismic.clt.assembler import CltModel, Rocking, clt_model
 from models.seismic.clt.building import CltBuilding
-from models.seismic.en1998_1_2004 import combine_modes
+from models.seismic.en1998_1_2004 import Spectrum, combine_modes
 from models.seismic.modes import Modes, initial_stiffnesses, natural_modes, spring_matrix
 from models.seismic.structure import Terms, as_matrix
-
-Spectrum = Callable[[Array], Array]
-"""From periods to accelerations, m/s²."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from scipy import optimize
 
 from models.arrays import Array
 from models.errors import TimberlabError
-from models.seismic.diaphragms.ranges import near, outside
+from models.seismic.fitted_ranges import near, outside
 
 ROOF_SHEAR_STIFFNESS = 50e3
 """G_d of a boarded roof pitch, N/m."""

@@ -19,6 +19,7 @@ from models.hysteresis.law import Law
 from models.seismic.diaphragms import drift_limits
 from models.seismic.spring_limits import spring_limits
 from models.seismic.structure import DIRECTIONS, NEVER, Check, Drift, PDelta, Sides, Spring, Structure, Terms, combined
+from models.wording import counted
 
 PIER, FLOOR, OUT_OF_PLANE, JOINT = "pier", "floor", "wall out of plane", "joint"
 
@@ -128,7 +129,7 @@ def check_lines(levels: Sequence[Level]) -> None:
         for direction, name in enumerate(DIRECTIONS):
             lines, below = level.lines(direction), levels[max(number - 2, 0)].lines(direction)
             if len(lines) < 2:
-                cause = f"Storey {number} has piers along {name} on {len(lines)} line{'s' * (not lines)} of wall"
+                cause = f"Storey {number} has piers along {name} on {counted(len(lines), 'line')} of wall"
                 raise TimberlabError(cause, "A floor spans between at least two in each direction: add their piers")
             if (lines[0], lines[-1]) != (below[0], below[-1]) or not set(lines) <= set(below):
                 cause = f"The walls along {name} of storey {number} do not stand on those below"
@@ -171,8 +172,8 @@ class _Parts:
     drifts: list[Drift] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     p_delta: list[PDelta] = field(default_factory=list)
-    ties: list[tuple[str, int, float, Terms, float, Terms]] = field(default_factory=list)
-    """Name, direction, strength, the bay's node, the walls' share of its mass, and the floor's force on it."""
+    ties: list[tuple[str, float, Terms, float, Terms]] = field(default_factory=list)
+    """Name, strength, the bay's node, the walls' share of its mass, and the floor's force on it."""
 
     def node(self, mass: float, direction: int | None) -> Terms:
         self.masses.append(mass)
@@ -252,7 +253,7 @@ def _flexible_floor(parts: _Parts, level: Level, number: int, masses: Masses, di
             parts.add(pockets, level.height)
         elif bay.tie_strength:
             share = leaning / (floor + leaning)
-            parts.ties.append((f"joints of floor {name}", direction, bay.tie_strength, node, share, halves))
+            parts.ties.append((f"joints of floor {name}", bay.tie_strength, node, share, halves))
     return _Motion(walls, {node: parts.masses[node] / masses.total for node in range(first, len(parts.masses))})
 
 
@@ -286,11 +287,11 @@ def _storey(parts: _Parts, level: Level, number: int, direction: int, top: _Moti
 def _tie_checks(parts: _Parts) -> list[Check]:
     """The joints carry the walls' share of the bay's inertia, less what those walls resist by themselves."""
     checks = []
-    for name, direction, strength, node, share, halves in parts.ties:
+    for name, strength, node, share, halves in parts.ties:
         (place,) = node
         own = {i: s.terms[place] for i, s in enumerate(parts.springs) if s.role == OUT_OF_PLANE and place in s.terms}
         forces = combined((share / strength, halves), ((share - 1) / strength, own))
-        checks.append(Check(name, forces, direction=direction))
+        checks.append(Check(name, forces))
     return checks
 
 

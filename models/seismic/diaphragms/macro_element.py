@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 
 from models.hysteresis.law import Point
-from models.hysteresis.mirra import Mirra
-from models.seismic.diaphragms.screw import INTERCEPT_SHARE
+from models.hysteresis.mirra import INTERCEPT_SHARE, Mirra
 
 CARRYING_SHELL_SHEAR_MODULUS = 0.1e6
 """Pa: the G_xy of the shells that are laid over the quadrilaterals to carry gravity alone."""

@@ -7,8 +7,8 @@ import numpy as np
 from models.arrays import Array
 from models.errors import TimberlabError
 from models.hysteresis.mirra import Mirra
-from models.seismic.diaphragms.ranges import outside
 from models.seismic.diaphragms.screw import ScrewCurve
+from models.seismic.fitted_ranges import outside
 
 TESTED_WIDTHS_MM = (670.0, 1200.0)
 TESTED_HALF_SPANS_M = (2.3, 2.73)

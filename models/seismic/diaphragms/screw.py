@@ -8,10 +8,8 @@ from numpy.typing import ArrayLike
 
 from models.arrays import Array
 from models.errors import TimberlabError
-from models.seismic.diaphragms.ranges import outside
-
-INTERCEPT_SHARE = 1 / 8
-"""F₀ over the peak force, where no test gives it."""
+from models.hysteresis.mirra import INTERCEPT_SHARE
+from models.seismic.fitted_ranges import outside
 
 TESTED_DIAMETERS_MM = (4.5, 5.0)
 TESTED_SHANKS_MM = (3.1, 3.7)

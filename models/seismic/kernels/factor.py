@@ -31,9 +31,9 @@ class Pattern(NamedTuple):
     term_values: Array
 
 
-def find_pattern(constant: Array, springs: Sequence[Terms]) -> Pattern:
-    """By minimum degree, for a matrix with the entries of ``constant`` and those of every spring."""
-    neighbours = [set(np.flatnonzero(row).tolist()) for row in constant]
+def find_pattern(size: int, springs: Sequence[Terms]) -> Pattern:
+    """By minimum degree, for a matrix with a diagonal and the entries of every spring."""
+    neighbours: list[set[int]] = [set() for _ in range(size)]
     for terms in springs:
         for node in terms:
             neighbours[node].update(terms)

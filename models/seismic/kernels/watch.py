@@ -43,7 +43,6 @@ class Watch(NamedTuple):
     runaway: Array
     """The value of each gauge at which the run stops."""
     checks: Packed
-    other_checks: Packed
     check_floors: Array
     steps_between_checks: int
 
@@ -52,7 +51,7 @@ class Peaks(NamedTuple):
     gauges: Array
     """Two rows: the peak magnitude and the latest value."""
     deformations: Array
-    squared_checks: Array
+    checks: Array
     squared_roof: Array
     history: Array
     """A row for each step, with the state vector; no rows if it is not wanted."""
@@ -73,7 +72,7 @@ def set_ground(shaking: Shaking, index: int, state: Array, ground: int) -> None:
 @inner(forceinline=True)
 def observe(watch: Watch, peaks: Peaks, state: Array, branches: Array, index: int, with_checks: bool | np.bool_) -> int:
     """Keep the peaks of this step, and say whether the run may go on."""
-    gauges, deformations, squared_checks, squared_roof, history = peaks
+    gauges, deformations, checks, squared_roof, history = peaks
     zero = every(0.0)
     for first in range(0, gauges.shape[1], WIDTH):
         value = band_product(watch.gauges, first // WIDTH, state)
@@ -85,10 +84,9 @@ def observe(watch: Watch, peaks: Peaks, state: Array, branches: Array, index: in
         store(deformations, (0, first), larger(own, load(deformations, (0, first))))
         store(deformations, (1, first), larger(zero - own, load(deformations, (1, first))))
     if with_checks:
-        for first in range(0, len(squared_checks), WIDTH):
-            a = larger(band_product(watch.checks, first // WIDTH, state), load(watch.check_floors, first))
-            b = band_product(watch.other_checks, first // WIDTH, state)
-            store(squared_checks, first, larger(a * a + b * b, load(squared_checks, first)))
+        for first in range(0, len(checks), WIDTH):
+            value = larger(band_product(watch.checks, first // WIDTH, state), load(watch.check_floors, first))
+            store(checks, first, larger(larger(value, zero - value), load(checks, first)))
     if len(history):
         for first in range(0, len(state), WIDTH):
             store(history, (index, first), load(state, first))

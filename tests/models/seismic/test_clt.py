@@ -287,10 +287,10 @@ def test_a_loaded_wall_has_the_period_of_its_free_vibration():
 def test_predictor_gives_its_ranges():
     found = predicted_ratio(clt_wall([5] * 7, WALL | {"length_m": 1.0, "gravity_kN": 30}))
     assert found.out_of_range == (
-        "the number of storeys is 7 (fitted for 1, 3 and 5)",
-        "λ_eq is 79.2 (fitted for 8.3 to 75)",
-        "the load ratio is 0.403 (fitted for 0 to 0.187)",
-        "the length in m is 1 (fitted for 2 to 6)",
+        "The number of storeys is 7, and it was fitted for 1, 3 and 5.",
+        "λ_eq is 79.2, outside the 8.3 to 75 that it was fitted for.",
+        "The load ratio is 0.403, outside the 0 to 0.187 that it was fitted for.",
+        "The length is 1 m, outside the 2 to 6 m that it was fitted for.",
     )
 
 

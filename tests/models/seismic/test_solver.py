@@ -92,7 +92,7 @@ def rocking_wall(weight, hold_down=None, length=2.0, height=3.0, mass=2e3):
     """A rigid panel on two contacts: the sway of its top, and the massless lift of its middle."""
     corners = [{1: 1.0, 0: side * length / 2 / height} for side in (1, -1)]
     springs = [Spring("contact", contact(5e8), terms, is_contact=True) for terms in corners]
-    springs += [Spring("hold-down", hold_down, terms, damped=False) for terms in corners if hold_down]
+    springs += [Spring("hold-down", hold_down, terms) for terms in corners if hold_down]
     drifts = [Drift("storey 1", {0: 1 / height}, storey=1)]
     gravity = np.array([0.0, -weight])
     return Structure(
@@ -102,8 +102,8 @@ def rocking_wall(weight, hold_down=None, length=2.0, height=3.0, mass=2e3):
 
 def test_gravity_preloads_the_contacts_and_holds_a_wall_down_until_it_tips():
     solver = Solver(rocking_wall(60e3))
-    assert solver.gravity_forces == pytest.approx([-30e3, -30e3], rel=1e-5)
-    assert solver.gravity_displacements == pytest.approx([0, -60e3 / 1e9], abs=1e-9)
+    assert push(solver).forces[0] == pytest.approx([-30e3, -30e3], rel=1e-5)
+    assert push(solver).displacements[0] == pytest.approx([0, -60e3 / 1e9], abs=1e-9)
     assert push(solver).base_shear[-1] == pytest.approx(60e3 * 2.0 / (2 * 3.0), rel=1e-4)
     leaning = Solver(replace(solver.structure, p_delta=[PDelta(60e3 / 3.0, {0: 1.0})]))
     curve = push(leaning)
@@ -131,16 +131,6 @@ def test_the_elastic_model_keeps_contacts_and_one_sided_ties():
         oscillator(PIVOT, design_stiffness=7e6, series_flexibility=1e-7).kept_elastic("design").springs[0].in_series(1)
         == 1
     )
-
-
-@both_integrators
-def test_a_constant_matrix_is_the_same_as_linear_springs(integrator):
-    springs = [Spring("base", BILINEAR, {0: 1.0}), Spring("panel", Bilinear(5e6), {0: -1.0, 1: 1.0})]
-    one = Structure(np.array([8e3, 5e3]), springs, [np.ones(2)], [{1: 1.0}], 6.0, [Drift("all", {1: 1 / 6})])
-    other = replace(one, springs=springs[:1], stiffness=5e6 * np.array([[1.0, -1.0], [-1.0, 1.0]]))
-    a, b = (Solver(structure, integrator=integrator).shake(noise(), history=True) for structure in (one, other))
-    assert (b.roof, b.base_shear) == (pytest.approx(a.roof, rel=1e-6), pytest.approx(a.base_shear, rel=1e-6))
-    assert b.history.energy().imbalance < 0.005
 
 
 def test_a_stiff_spring_on_a_small_mass_does_not_set_the_step():
@@ -216,10 +206,11 @@ def test_a_solver_survives_pickling():
     assert pickle.loads(pickle.dumps(solver)).shake(noise()).roof_drift == solver.shake(noise()).roof_drift
 
 
-def test_checks_follow_the_circular_interaction():
-    checks = [Check("both", {0: 1 / 2e4}, other_forces={0: 1 / 4e4}), Check("pull", {0: 1 / 1e4}, -0.5, True)]
-    structure = replace(oscillator(Bilinear(4e6, 1e4)), checks=checks)
-    assert Solver(structure).shake(noise(), 3.0).checks == pytest.approx([math.hypot(0.5, 0.25), 0.5])
+def test_a_check_counts_either_sign_unless_it_is_for_tension():
+    checks = [Check("either", {0: 1 / 2e4}, -0.25), Check("pull", {0: 1 / 2e4}, -0.25, tension_only=True)]
+    response = Solver(replace(oscillator(Bilinear(4e6, 1e4)), checks=checks)).shake(noise(), 3.0, history=True)
+    assert response.checks == pytest.approx([0.75, 0.25])
+    assert response.history.checks.max(axis=0) == pytest.approx([0.75, 0.25])
 
 
 def test_a_mechanism_and_a_weight_too_heavy_are_refused():

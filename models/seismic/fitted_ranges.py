@@ -1,16 +1,21 @@
 """The warning for a formula that is used outside the range that it was fitted or tested on."""
 
-_ROUNDING = 1e-9
+_ROUNDING = 0.02
+"""The published ranges are given to two figures."""
 NEAR = 0.25
 """Where the source has a single specimen, this share either side of it counts as near."""
 
 
-def outside(quantity: str, value: float, bounds: tuple[float, float], unit: str, basis: str) -> list[str]:
+def outside(
+    quantity: str, value: float, bounds: tuple[float, float], unit: str = "", basis: str = "that it was fitted for"
+) -> list[str]:
     """One sentence or none. The numbers are in ``unit``, and ``basis`` says what the bounds are of."""
     low, high = bounds
     if low * (1 - _ROUNDING) <= value <= high * (1 + _ROUNDING):
         return []
-    return [f"{quantity} is {value:.4g} {unit}, outside the {low:.4g} to {high:.4g} {unit} {basis}."]
+    unit = f" {unit}".rstrip()
+    known = f"outside the {low:.4g} to {high:.4g}" if high > low else f"not the {low:.4g}"
+    return [f"{quantity} is {value:.4g}{unit}, {known}{unit} {basis}."]
 
 
 def near(value: float) -> tuple[float, float]:
