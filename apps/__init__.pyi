@@ -1,6 +1,5 @@
 from .jobs.building import load_building as load_building
 from .jobs.calibrate_phone import calibrate_phone as calibrate_phone
-from .jobs.clt_design import design_clt as design_clt
 from .jobs.clt_modulus import find_equivalent_moduli as find_equivalent_moduli
 from .jobs.clt_period import find_rocking_periods as find_rocking_periods
 from .jobs.cyclic import evaluate_cyclic as evaluate_cyclic
@@ -20,7 +19,6 @@ from .jobs.floor_study import study_floors as study_floors
 from .jobs.ida import run_ida as run_ida
 from .jobs.ida_study import run_ida_study as run_ida_study
 from .jobs.inspect import inspect_file as inspect_file
-from .jobs.masonry_design import design_retrofit as design_retrofit
 from .jobs.masonry_energy import estimate_effective_period as estimate_effective_period
 from .jobs.masonry_floors import compare_floors as compare_floors
 from .jobs.modal import identify_modes as identify_modes
@@ -32,7 +30,6 @@ from .jobs.pushover import run_pushover as run_pushover
 from .jobs.recalibrate import recalibrate_recording as recalibrate_recording
 from .jobs.record import open_bench as open_bench
 from .jobs.record import record_bench as record_bench
-from .jobs.replay import open_timeline as open_timeline
 from .jobs.replay import replay_recording as replay_recording
 from .jobs.sensor import calibrate_accelerometer as calibrate_accelerometer
 from .jobs.sensor import calibrate_sensor as calibrate_sensor

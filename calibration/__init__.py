@@ -1,8 +1,1 @@
-"""From measurements to parameters.
-
-The public names are listed in ``__init__.pyi`` and load on first use.
-"""
-
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+"""From measurements to parameters. It has no public names: programs reach it through the jobs of ``apps``."""

@@ -1,5 +1,7 @@
 """The one error that the product raises for bad input."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 
 
@@ -20,9 +22,15 @@ class TimberlabError(Exception):
         text = " ".join(_sentence(part) for part in (self.cause, self.remedy) if part)
         return f"{where}: {text}" if where else text
 
-    def in_file(self, file: str | PathLike[str]) -> "TimberlabError":
-        """This error with its file named, for callers of code that sees only arrays."""
-        return TimberlabError(self.cause, self.remedy, file=self.file or file, place=self.place)
+
+@contextmanager
+def located(file: str | PathLike[str] | None = None, place: str = "") -> Iterator[None]:
+    """Name the file and the place in the errors of code that sees only values. What an error names already stays."""
+    try:
+        yield
+    except TimberlabError as error:
+        error.file, error.place = error.file or (None if file is None else str(file)), error.place or place
+        raise
 
 
 def _sentence(text: str) -> str:

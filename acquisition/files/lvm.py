@@ -19,7 +19,7 @@ from acquisition.files.text import decode_head, read_text
 from acquisition.recording import Channel, EvenTime, Gap, Mark, Recording, StampedTime
 from acquisition.units import in_si
 from models.arrays import Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 _NAMES = re.compile(rb"^X_Value[\t,].*\n", re.MULTILINE)
 _NEXT_SEGMENT = re.compile(rb"\n(?:Channels|Notes|Test_\w+|UUT_\S+|\*\*\*Start_Special\*\*\*)[\t,\n]")
@@ -48,11 +48,9 @@ def read_lvm(path: Path, options: ReadOptions) -> Recording:
         top["Decimal_Separator"].cell(1) if "Decimal_Separator" in top else ""
     )
     warnings: list[str] = []
-    try:
+    with located(path):
         segments = _segments(text, delimiter, mark, warnings)
         recording = _recording(segments, warnings)
-    except TimberlabError as error:
-        raise error.in_file(path) from None
     return replace(recording, path=path, notes={key: top[key].cell(1) for key in _NOTES if key in top})
 
 

@@ -1,6 +1,6 @@
 """The few things that a file cannot always tell about itself."""
 
-from typing import TypedDict
+from typing import TypedDict, cast
 
 from acquisition.files.access import PathLike
 
@@ -18,7 +18,13 @@ class ReadOptions(TypedDict, total=False):
     """The StationXML file that scales the counts of a miniSEED file."""
 
 
-def check_options(options: ReadOptions) -> None:
+def check_options(options: ReadOptions, known: type[ReadOptions] = ReadOptions) -> None:
     """A misspelt keyword would otherwise be ignored."""
-    if unknown := options.keys() - ReadOptions.__annotations__.keys():
+    if unknown := options.keys() - known.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
+
+
+def reading_part(options: ReadOptions, known: type[ReadOptions]) -> ReadOptions:
+    """Those of a job's keywords that are for the reader. ``known`` lists all that the job takes."""
+    check_options(options, known)
+    return cast(ReadOptions, {key: value for key, value in options.items() if key in ReadOptions.__annotations__})

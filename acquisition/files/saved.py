@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import BaseModel
 
-from acquisition.files.access import PathLike, existing_file, write_text
+from acquisition.files.access import PathLike, check_free, existing_file, write_text
 from acquisition.files.schema import read_small_text, validate
 from models.errors import TimberlabError
 
@@ -34,6 +34,15 @@ def hash_input(path: PathLike) -> InputFile:
     file = existing_file(path)
     with file.open("rb") as stream:
         return InputFile(file.name, hashlib.file_digest(stream, "sha256").hexdigest())
+
+
+def spare_inputs(path: PathLike, inputs: Iterable[InputFile]) -> None:
+    """Refuse to write over a file that the result was made from, even where overwriting is allowed."""
+    file = check_free(path, overwrite=True)
+    # The name is compared first, and in any letter case as on Windows, so that most files need not be read.
+    hashes = {one.sha256 for one in inputs if one.name.casefold() == file.name.casefold()}
+    if hashes and file.is_file() and file.stat().st_size and hash_input(file).sha256 in hashes:
+        raise TimberlabError("This would replace a file that the result is made from", "Choose another name", file=file)
 
 
 def product_version() -> str:
@@ -63,8 +72,9 @@ def _plain(value: Any) -> Any:
 
 
 def save_document(
-    path: PathLike, kind: str, version: int, body: BaseModel, inputs: Iterable[InputFile], *, overwrite: bool = False
+    path: PathLike, kind: str, version: int, body: BaseModel, inputs: Sequence[InputFile], *, overwrite: bool = False
 ) -> Path:
+    spare_inputs(path, inputs)
     document = envelope(kind, version, inputs) | body.model_dump(mode="json")
     return write_text(path, to_json(document), overwrite=overwrite)
 

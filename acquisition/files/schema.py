@@ -13,7 +13,7 @@ from pydantic_core import ErrorDetails
 from acquisition.files.access import PathLike
 from acquisition.files.text import decode_text, looks_misdecoded, read_bytes, read_text
 from acquisition.units import find_unit
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -97,11 +97,10 @@ def load_toml(path: PathLike, schema: type[Model]) -> Model:
 def validate(document: Any, schema: type[Model], file: Path | None = None, *, respell: int = 3) -> Model:
     """``respell`` is how often keywords may be put right: one that chooses a kind of table hides those inside it."""
     try:
-        model = schema.model_validate(document)
-        _refuse_truth_as_number(document, model)
+        with located(file):
+            model = schema.model_validate(document)
+            _refuse_truth_as_number(document, model)
         return model
-    except TimberlabError as error:
-        raise (error.in_file(file) if file else error) from None
     except ValidationError as error:
         if respell and (respelled := _respell_keywords(document, error.errors())) is not document:
             return validate(respelled, schema, file, respell=respell - 1)

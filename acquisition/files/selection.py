@@ -64,13 +64,15 @@ def with_unit(recording: Recording, channel: Channel, quantity: Quantity, unit: 
         origin = recording.origins[channel.name]
         origin.table.numbers(origin.column, allow_empty=True)
     allowed, written = SI_UNITS[quantity], channel.calibration.raw_unit
-    remedy = f"Give {option} as one of {', '.join(map(symbols, allowed))}"
+    choices = f"{option} as one of {', '.join(map(symbols, allowed))}"
+    remedy = f"Give {choices}"
     if unit is None:
         if channel.unit in allowed:
             return Selection(channel)
         cause = f"'{channel.name}' has no unit"
         if channel.unit:
             cause = f"'{channel.name}' is in {written or channel.unit}, which is no unit of {quantity}"
+            remedy = f"Check that the right column is chosen. If the file's unit is wrong, give {choices}"
         elif written:
             cause = f"The unit '{written}' of '{channel.name}' is unknown"
         raise TimberlabError(cause, remedy, file=recording.path)

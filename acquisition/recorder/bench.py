@@ -18,7 +18,7 @@ from acquisition.files.tdms.layout import TIME_CHANNEL, is_reserved
 from acquisition.recorder.bench_file import MAX_DURATION_S, MAX_TEXT, BenchFile, DerivedTable, LevelTable, Start
 from acquisition.sensitivity import parse_level
 from acquisition.streams import Stream
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 MAX_SPEED = 1e9
 """A speed above this, infinity too, means as fast as the computer can."""
@@ -104,10 +104,8 @@ def load_bench(path: PathLike, *, speed: float = 1.0) -> Bench:
     setup = Setup(Path(path), clock_at(speed))
     table = load_toml(path, BenchFile)
     setup.inputs.append(hash_input(path))
-    try:
+    with located(path):
         return _resolve(table, setup)
-    except TimberlabError as error:
-        raise error.in_file(path) from None
 
 
 def _resolve(table: BenchFile, setup: Setup) -> Bench:

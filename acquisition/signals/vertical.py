@@ -8,7 +8,7 @@ import numpy as np
 from acquisition.files.phone import PhoneRecording
 from acquisition.signals.resampling import Interpolation, Stretch, even_stretches
 from models.arrays import GRAVITY, Array
-from models.errors import TimberlabError
+from models.errors import located
 
 # A floor moves mostly up and down. An axis that shakes this many times more than z is the vertical one.
 _LIVELIER = 3.0
@@ -37,10 +37,8 @@ class Upright:
 
 
 def upright(phone: PhoneRecording, interpolation: Interpolation = "spline") -> Upright:
-    try:
+    with located(phone.path):
         stretches = even_stretches(phone.times, phone.acceleration.T, phone.gaps, interpolation)
-    except TimberlabError as error:
-        raise TimberlabError(error.cause, error.remedy, file=phone.path) from None
     direction, words = _vertical(phone)
     turned = []
     for stretch in stretches:

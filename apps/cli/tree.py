@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _LISTED_FIRST = (
     *("demo", "dashboard", "init", "record", "replay", "devices", "calibrate", "recalibrate", "inspect", "export"),
     *("protocol", "cyclic", "monotonic", "fit", "wall", "spectrum", "design", "building", "pushover", "shake", "ida"),
-    *("floor", "modal"),
+    *("clt", "diaphragm", "masonry", "floor", "modal"),
 )
 
 
@@ -58,6 +58,11 @@ Out = Annotated[
 ForceOverwrite = Annotated[bool, typer.Option("--force-overwrite", help="Replace files that exist already.")]
 Workers = Annotated[int | None, typer.Option(help="Cores to use; all of them by default.")]
 Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")]
+
+
+def with_unit(flag: str, description: str) -> Any:
+    """An option whose unit has capitals, which may also be typed without them."""
+    return typer.Option(flag, flag.lower(), help=description)
 
 
 def reporting(command: Callable[..., "Report"]) -> Callable[..., None]:

@@ -51,7 +51,7 @@ _BY_SYSTEM = {
         Analysis(
             "Floors compared",
             "Compare the floors",
-            "compare-floors",
+            "masonry compare-floors",
             compare_floors,
             floor_comparison_report,
             "records",

@@ -18,6 +18,7 @@ from calibration.cyclic.evaluation import Evaluation
 from calibration.cyclic.running import RunningEvaluation
 from models.arrays import Array
 from models.errors import TimberlabError
+from models.wording import listed
 
 _EVALUATE_EVERY_S = 0.5
 _POLL_S = 0.02
@@ -128,15 +129,12 @@ class BenchSession(Recorder):
 
 
 def _gap_warnings(outcome: Outcome) -> list[str]:
-    def affected(channels: tuple[str, ...]) -> str:
-        return ", ".join(channels[:3]) + (f" and {len(channels) - 3} more" if len(channels) > 3 else "")
-
     warnings = []
     for (cause, channels), count in Counter((gap.cause, gap.channels) for gap in outcome.gaps).items():
         lost = sum(gap.duration_s for gap in outcome.gaps if (gap.cause, gap.channels) == (cause, channels))
         gaps = "A gap of" if count == 1 else f"{count} gaps, together"
-        warnings.append(f"{gaps} {lost:.3g} s, in {affected(channels)}: {cause}.")
+        warnings.append(f"{gaps} {lost:.3g} s, in {listed(channels, 3)}: {cause}.")
     empty = tuple(channel.name for channel in outcome.channels if not channel.samples)
     if empty and outcome.has_started:
-        warnings.append(f"No samples at all came from {affected(empty)}.")
+        warnings.append(f"No samples at all came from {listed(empty, 3)}.")
     return warnings

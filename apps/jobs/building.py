@@ -15,7 +15,7 @@ from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import keyword_of, read_toml, validate
 from acquisition.files.schemas.building import AnalysisTable, BuildingFile
 from apps.jobs.assembly import Assembly
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.seismic.modes import Modes, natural_modes
 from models.seismic.structure import Damping, Structure
 
@@ -68,7 +68,7 @@ def assemble_building(file: BuildingFile, path: PathLike, *, analysis: Mapping[s
     if overrides := {key: value for key, value in (analysis or {}).items() if value is not None}:
         options = validate(file.analysis.model_dump() | overrides, type(file.analysis))
         file = file.model_copy(update={"analysis": options})
-    try:
+    with located(path):
         assembly: Assembly = importlib.import_module(SYSTEMS[file.system]).assemble(file, Path(path))
         structure = _with_options(assembly.structure, file.analysis)
         modes = natural_modes(structure)
@@ -76,8 +76,6 @@ def assemble_building(file: BuildingFile, path: PathLike, *, analysis: Mapping[s
         if file.analysis.elastic_stiffness == "design" and not any(s.design_stiffness for s in structure.springs):
             remedy = "Give the wall types their design_stiffness_kN_per_mm, or choose initial or secant"
             raise TimberlabError("The elastic stiffness is 'design', and no spring has one", remedy)
-    except TimberlabError as error:
-        raise error.in_file(path) from None
     inputs = tuple(dict.fromkeys(assembly.inputs))
     return Building(file.name or Path(path).stem, file, assembly, structure, modes, inputs, (*dict.fromkeys(warnings),))
 

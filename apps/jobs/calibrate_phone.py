@@ -17,14 +17,15 @@ from acquisition.files.saved import InputFile
 from acquisition.files.table import Table, read_table
 from acquisition.recording import Recording
 from acquisition.signals.vertical import upright
-from apps.jobs.floor_check import distinct_files
+from apps.jobs.floor_check import MAX_FILES
+from apps.jobs.input_files import distinct_files, hash_measurements
 from calibration.phone.gain import MeasuredGain, fit_gain, measure_gain
 from calibration.phone.paired import Paired, pair_up
 from calibration.phone.pairs import Pair, is_table_of_pairs, ratios_of, read_pairs
 from calibration.phone.profile import ACTIVITIES, Activity, Gain, Profile, save_profile
 from calibration.phone.ratios import MIN_EVENTS, RatioFit, coefficients_of, fit_activity
 from calibration.site.frequency import find_resonance
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.wording import counted
 
 Fits = Mapping[Activity, Mapping[str, RatioFit] | None]
@@ -67,7 +68,8 @@ def calibrate_phone(
     Raw recordings come in twos, the phone's first, unless the files themselves show which is which. ``phone`` names
     the phone in the profile, where its files do not.
     """
-    files, inputs = distinct_files(paths)
+    files = distinct_files(paths, MAX_FILES)
+    inputs = hash_measurements(files, reading)
     if save is not None:
         check_free(save, overwrite=overwrite)
     tables = [table for file in files if (table := _table_of_pairs(file, reading))]
@@ -83,11 +85,9 @@ def calibrate_phone(
         recordings = [pair_up(upright(own), upright(reference)) for own, reference in couples]
         pairs = [event.pair() for paired in recordings for event in paired.events]
         warnings = [warning for paired in recordings for warning in _of_recordings(paired)]
-    try:
+    with located(files[0]):
         fits = _fits(pairs)
         measured, gain = _gain(recordings)
-    except TimberlabError as error:
-        raise error.in_file(files[0]) from None
     if not any(fits.values()) and gain is None:
         cause = f"There are {_counts(pairs)}, and a fit needs at least {MIN_EVENTS} of one kind"
         raise TimberlabError(cause, "Record about 40 walks and 12 heel drops", file=files[0])
@@ -127,9 +127,8 @@ def _couples(files: list[Recording], own: Choice, reference: Choice) -> list[tup
 
     def both(phone: Recording, other: Recording) -> tuple[PhoneRecording, PhoneRecording]:
         named = [_named(phone, _PHONE_NAME), _named(other, _REFERENCE_NAME)] if phone is other else [None, None]
-        return sensor(phone, own, is_reference=False, named=named[0]), sensor(
-            other, reference, is_reference=True, named=named[1]
-        )
+        first = sensor(phone, own, is_reference=False, named=named[0])
+        return first, sensor(other, reference, is_reference=True, named=named[1])
 
     side_by_side = all(_named(one, _PHONE_NAME) and _named(one, _REFERENCE_NAME) for one in files)
     if side_by_side or (len(files) == 1 and own[1] and reference[1]):

@@ -11,16 +11,16 @@ from acquisition.files.csv_out import Cell
 from acquisition.files.schemas.clt import CltFile
 from apps.jobs.assembly import Assembly, Drawing, Line
 from apps.jobs.clt_parts import CltParts, clt_parts, connector_table, with_law
+from apps.jobs.plans import MAX_LABELLED_WALLS, outside_floor, rectangle, wall_ends
 from models.seismic.capacity_design import vertical_load_warnings
 from models.seismic.clt.assembler import clt_model
 from models.seismic.clt.building import CltBuilding, Joint, Wall
 from models.seismic.clt.connectors import Connector
 from models.seismic.structure import DIRECTIONS, Structure
+from models.wording import counted
 
 SCHEMA = CltFile
 
-_PLAN_MARGIN_M = 0.5
-_MAX_LABELLED_WALLS = 40
 _COLUMNS = (
     *("Wall", "Storey", "Direction", "Walls", "Length (m)", "Thickness (mm)", "Modulus (MPa)", "Vertical load (kN)"),
     *("Hold-down", "At each end", "Tie at each end (mm²)", "Bracket", "Brackets"),
@@ -49,8 +49,7 @@ def assemble(file: CltFile, path: Path) -> Assembly:
     fitted = any(given.model for given in parts.given.values())
     return Assembly(
         clt_model(building).structure,
-        f"CLT, {storeys} storey{'s' * (storeys > 1)}, {walls} wall{'s' * (walls > 1)}"
-        + " in one plane" * building.is_planar,
+        f"CLT, {counted(storeys, 'storey')}, {counted(walls, 'wall')}" + " in one plane" * building.is_planar,
         drawings=[_elevation(building) if building.is_planar else _plan(file, building)],
         member_columns=_COLUMNS,
         members=[row for wall in building.walls for row in _rows(wall)],
@@ -131,9 +130,7 @@ def input_warnings(file: CltFile, building: CltBuilding) -> Iterator[str]:
     yield from vertical_load_warnings(carried, sum(storey.mass for storey in building.storeys))
     for wall in building.walls:
         for floor in file.storeys[: len(wall.storeys)]:
-            spans = zip(wall.centre, floor.corner_m, floor.size_m or (), strict=False)
-            if not all(-_PLAN_MARGIN_M <= place - corner <= size + _PLAN_MARGIN_M for place, corner, size in spans):
-                yield f"Wall {wall.name} stands outside the floor above it. x_m and y_m give the middle of a wall."
+            yield from outside_floor(wall.name, wall.centre, floor.corner_m, floor.size_m or ())
 
 
 def _plausible_structures(file: CltFile, parts: CltParts, count: int, seed: int) -> list[Structure]:
@@ -163,19 +160,14 @@ def _rows(wall: Wall) -> Iterator[list[Cell]]:
 
 
 def _label(building: CltBuilding, wall: Wall) -> str:
-    return (wall.name + f" ×{wall.count}" * (wall.count > 1)) * (len(building.walls) <= _MAX_LABELLED_WALLS)
-
-
-def _rectangle(x: float, y: float, width: float, depth: float) -> list[tuple[float, float]]:
-    return [(x, y), (x + width, y), (x + width, y + depth), (x, y + depth), (x, y)]
+    return (wall.name + f" ×{wall.count}" * (wall.count > 1)) * (len(building.walls) <= MAX_LABELLED_WALLS)
 
 
 def _plan(file: CltFile, building: CltBuilding) -> Drawing:
     floors = dict.fromkeys((*table.corner_m, *table.size_m) for table in file.storeys if table.size_m)
-    lines = [Line(_rectangle(*floor), "outline") for floor in floors]
+    lines = [Line(rectangle(*floor), "outline") for floor in floors]
     for wall in building.walls:
-        (x, y), (along_x, along_y), half = wall.centre, wall.axis, wall.length / 2
-        ends = [(x + sign * half * along_x, y + sign * half * along_y) for sign in (-1, 1)]
+        ends = wall_ends(wall.centre, wall.axis, wall.length)
         group = wall.anchorage if wall.storeys[0].joint else "equivalent modulus"
         lines.append(Line(ends, group=group, label=_label(building, wall)))
     centres = dict.fromkeys(storey.centre for storey in building.storeys)
@@ -189,7 +181,7 @@ def _elevation(building: CltBuilding) -> Drawing:
     for wall in building.walls:
         for storey, foot, head in zip(wall.storeys, floors, floors[1:], strict=False):
             label = "" if foot else _label(building, wall)
-            lines.append(Line(_rectangle(left, foot, wall.length, head - foot), "outline", label=label))
+            lines.append(Line(rectangle(left, foot, wall.length, head - foot), "outline", label=label))
             if joint := storey.joint:
                 group, top = ("hold-downs", foot + (head - foot) / 4) if not joint.tie_area else ("ties", head)
                 lines += [Line([(x, foot), (x, top)], group=group) for x in (left, left + wall.length)]

@@ -13,13 +13,14 @@ from acquisition.files.schemas.design import SpectrumTable
 from apps.jobs.building import Building, assemble_building
 from apps.jobs.clt import input_warnings
 from apps.jobs.clt_parts import clt_parts, read_clt
-from apps.jobs.design_output import listed, save_design
+from apps.jobs.design_output import save_design
 from models.arrays import GRAVITY
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.seismic.clt.building import CltBuilding
 from models.seismic.clt.demands import Rules
 from models.seismic.clt.design import Design, Part, design_connections
 from models.seismic.en1998_1_2004 import design_spectrum, elastic_spectrum
+from models.wording import listed
 
 _PARTS: dict[str, Part] = {"hold_downs": "hold_downs", "brackets": "brackets", "tie_area_mm2": "ties"}
 _FINDINGS = {
@@ -65,10 +66,8 @@ def design_clt(
         raise TimberlabError(cause, "Give the file that it was made from", file=path)
     parts, rules = clt_parts(file, Path(path), for_design=True), design_rules(file, site)
     free = [[_PARTS[key] for key in wall.numbers_needed if not getattr(wall, key)] for wall in file.walls]
-    try:
+    with located(path):
         design = design_connections(parts.building, free, rules)
-    except TimberlabError as error:
-        raise error.in_file(path) from None
     designed = validate(_designed_keys(file, site, design.chosen.building), CltFile, Path(path))
     failures = _failures(design, rules)
     cautions = list(dict.fromkeys(input_warnings(file, parts.building)))

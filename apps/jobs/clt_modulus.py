@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Literal
 
 from acquisition.files.access import PathLike, check_free
-from acquisition.files.saved import InputFile, hash_input, product_version
+from acquisition.files.saved import InputFile, hash_input, product_version, spare_inputs
 from acquisition.files.schema import validate
 from acquisition.files.schemas.building import save_building
 from acquisition.files.schemas.clt import CltFile
 from acquisition.files.schemas.design import SpectrumTable
 from apps.jobs.clt_design import design_rules, spectrum_of
 from apps.jobs.clt_parts import clt_parts, jointed_walls, read_clt
-from apps.jobs.options import one_of
 from models.arrays import Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
+from models.options import one_of
 from models.seismic.clt.assembler import Rocking
 from models.seismic.clt.building import CltBuilding, Wall
 from models.seismic.clt.equivalent_modulus import (
@@ -72,15 +72,13 @@ def find_equivalent_moduli(
     building, spectrum, rocking = parts.building, design_rules(file, site).spectrum, file.rules.rocking
     if len(jointed_walls(building, path)) < len(building.walls):
         raise TimberlabError("Some walls have an equivalent modulus already", "Give them their connectors", file=path)
-    try:
+    with located(path):
         moduli: dict[Method, list[Array]] = {"abacus": [_abacus(building, wall, site) for wall in building.walls]}
         if is_sized:
             calibrated = [calibrated_moduli(building.alone(wall), rocking, spectrum) for wall in building.walls]
             moduli = {"calibration": calibrated, **moduli}
         components = behaviours(building, rocking, spectrum) if is_sized else None
         equivalents = {name: _behaviours(building, values, spectrum) for name, values in moduli.items()}
-    except TimberlabError as error:
-        raise error.in_file(path) from None
     result = CltModulusResult(
         *(file.name or Path(path).stem, building.walls, moduli, components, equivalents, chosen, rocking, None),
         inputs=(source, *parts.inputs),
@@ -91,6 +89,7 @@ def find_equivalent_moduli(
         result = replace(result, warnings=(*result.warnings, text))
     if save is None:
         return result
+    spare_inputs(save, result.inputs)
     note = f"Equivalent moduli by {chosen}: timberlab {product_version()} from {source.name}, SHA-256 {source.sha256}."
     equivalent = _equivalent_file(file, moduli[chosen], Path(path))
     return replace(result, saved=save_building(save, equivalent, note, overwrite=overwrite))

@@ -13,7 +13,7 @@ from acquisition.files.schemas.law_table import GivenLaw
 from acquisition.files.schemas.light_frame import StoreyTable
 from apps.jobs.building import read_building
 from apps.jobs.light_frame import storey_from_table
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.hysteresis.law import Law
 from models.hysteresis.pivot import Pivot
 from models.seismic.clt.building import CltBuilding, Joint, Panel, Wall, WallStorey, seismic_mass
@@ -21,7 +21,6 @@ from models.seismic.clt.connectors import PRODUCTS, Connector, Product
 from models.seismic.clt.equivalent_modulus import equivalent_panel
 from models.seismic.floor_plan import Storey
 from models.seismic.spring_limits import spring_limits
-from models.seismic.structure import NEVER
 
 Role = Literal["hold_down", "bracket"]
 Item = TypeVar("Item")
@@ -79,12 +78,9 @@ def clt_parts(file: CltFile, path: Path, *, for_design: bool = False) -> CltPart
         name = _at(getattr(wall, role), storey, _USUAL_CONNECTORS[role].get(wall.anchorage, usual))
         if (name, role) not in connectors:
             table = connector_table(file, name)
-            try:
+            with located(path, f"connectors, {name}"):
                 found = table.resolve(path, "connector", count=1) if table.has_law else _assumed(table, name)
                 connectors[name, role] = _connector(table, name, role, found)
-            except TimberlabError as error:
-                place = error.place or f"connectors, {name}"
-                raise TimberlabError(error.cause, error.remedy, file=error.file or path, place=place) from None
             given[name] = found
         return connectors[name, role]
 
@@ -187,11 +183,7 @@ def _connector(table: ConnectorTable, name: str, role: Role, given: GivenLaw) ->
         raise TimberlabError("The yield displacement lies beyond the ultimate one", "Correct one of them")
     reach = connector.yield_deformation[0]
     secant = float(law.backbone(reach)[0]) / reach if reach < math.inf else law.stiffness(1)
-    untested = NEVER
-    if given.model:
-        tested = given.model.tested
-        untested = abs(tested.positive.displacement_mm) / 1e3, abs(tested.negative.displacement_mm) / 1e3
-    return replace(connector, stiffness=product.stiffness or secant, assumed_beyond=untested)
+    return replace(connector, stiffness=product.stiffness or secant, assumed_beyond=given.tested_reach)
 
 
 def with_law(connector: Connector, table: ConnectorTable, law: Law) -> Connector:

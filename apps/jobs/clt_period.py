@@ -9,8 +9,8 @@ from acquisition.files.saved import InputFile, hash_input
 from apps.jobs.building import assemble_building
 from apps.jobs.clt import input_warnings
 from apps.jobs.clt_parts import clt_parts, jointed_walls, read_clt
-from apps.jobs.options import in_range
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
+from models.options import in_range
 from models.parallel import Progress, fan_out
 from models.seismic.clt.building import CltBuilding
 from models.seismic.clt.linear import LinearModel
@@ -58,11 +58,9 @@ def find_rocking_periods(
         if not walls:
             raise TimberlabError(f"There is no wall '{wall}'", f"Give one of {', '.join(names[:20])}", file=path)
     singles = [parts.building.alone(one) for one in walls]
-    try:
+    with located(path):
         analyse = partial(_analysed, uplift_mm, damping)
         analyses = fan_out(analyse, singles, workers=workers, progress=progress)
-    except TimberlabError as error:
-        raise error.in_file(path) from None
     found = tuple(
         WallPeriods(one.name, analysis, predicted_ratio(single))
         for one, single, analysis in zip(walls, singles, analyses, strict=True)

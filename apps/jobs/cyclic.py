@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Unpack, get_args
+from typing import Any, Unpack
 
 import numpy as np
 
 from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile
-from apps.jobs.force_displacement import CurveOptions, MeasuredCurve, listed_paths, other_displacement, read_curve
-from apps.jobs.options import in_range
+from apps.jobs.force_displacement import MAX_SPECIMENS, CurveOptions, MeasuredCurve, other_displacement, read_curve
+from apps.jobs.input_files import distinct_files
 from calibration.cyclic.behaviour_factor import HybridFactor, hybrid_factors
 from calibration.cyclic.en1998_ductility import DuctilityClass, ductility_class
 from calibration.cyclic.en14358 import FEWEST_SPECIMENS, Distribution
@@ -19,8 +19,9 @@ from calibration.cyclic.reversals import noise_level
 from calibration.cyclic.series import DirectionStatistics, direction_statistics
 from calibration.cyclic.wall_shares import Curve, WallLayout, WallShares, split_wall
 from models.arrays import GRAVITY
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.hysteresis.bilinearisation import ElasticLine, NoAnswer, YieldPoint, elastic_stiffness, has_yielded
+from models.options import in_range, one_of
 from models.parallel import Progress
 
 _NOISY_YIELD, _NOISY_PEAK = 0.04, 0.01
@@ -75,7 +76,7 @@ def evaluate_cyclic(
     *,
     joint: bool = False,
     diameter_mm: float | None = None,
-    elastic_line: ElasticLine = "secant",
+    elastic_line: str = "secant",
     yield_method: str = "en12512_b",
     slip: str | int | None = None,
     uplift: Sequence[str | int] | None = None,
@@ -94,9 +95,9 @@ def evaluate_cyclic(
     ``slip`` and the two columns of ``uplift`` split a wall's displacement. ``vertical_load_kN`` or ``mass_t`` adds its
     behaviour factor. ``yield_method`` is the one that the ductility class and the summary rest on.
     """
-    if yield_method not in YIELD_METHODS:
-        raise TimberlabError(f"--yield-method is '{yield_method}'", f"Choose one of {', '.join(YIELD_METHODS)}")
-    criteria = Criteria(joint, _si(diameter_mm, "--diameter-mm", 0.5, 100, 1e-3), elastic_line)
+    yield_method = one_of(yield_method, "--yield-method", YIELD_METHODS)
+    line = one_of(elastic_line, "--elastic-line", ElasticLine)
+    criteria = Criteria(joint, _si(diameter_mm, "--diameter-mm", 0.5, 100, 1e-3), line)
     load = _si(vertical_load_kN, "--vertical-load-kN", 0, 1e5, 1e3) or 0.0
     mass = _si(mass_t, "--mass-t", 1e-3, 1e4, 1e3) or load / GRAVITY
     resistance = _si(design_resistance_kN, "--design-resistance-kN", 1e-3, 1e5, 1e3)
@@ -143,14 +144,13 @@ def evaluate_cyclic(
 def evaluate_series(
     paths: Sequence[PathLike],
     *,
-    distribution: Distribution = "lognormal",
+    distribution: str = "lognormal",
     progress: Progress | None = None,
     **options: Any,
 ) -> SeriesResult:
     """Nominally equal specimens, each evaluated with the options of ``evaluate_cyclic``, and their statistics."""
-    if distribution not in get_args(Distribution):
-        raise TimberlabError(f"--distribution is '{distribution}'", "Choose lognormal or normal")
-    files, specimens = listed_paths(paths), []
+    assumed: Distribution = one_of(distribution, "--distribution", Distribution)
+    files, specimens = distinct_files(paths, MAX_SPECIMENS), []
     for file in files:
         specimens.append(evaluate_cyclic(file, **options))
         if progress:
@@ -163,7 +163,7 @@ def evaluate_series(
     directions = []
     for name in ("positive", "negative"):
         if loaded := [side for each in specimens for side in each.evaluation.directions if side.name == name]:
-            directions.append(direction_statistics(loaded, distribution, specimens[0].design_resistance))
+            directions.append(direction_statistics(loaded, assumed, specimens[0].design_resistance))
             if len(loaded) < len(specimens):
                 warnings.append(
                     f"Only {len(loaded)} of {len(specimens)} specimens were loaded in the {name} direction."
@@ -171,7 +171,7 @@ def evaluate_series(
             if directions[-1].strength.largest > 2 * directions[-1].strength.smallest:
                 warnings.append(f"The {name} strengths differ more than twofold. Check that the specimens are alike.")
     inputs = tuple(file for specimen in specimens for file in specimen.inputs)
-    return SeriesResult(tuple(specimens), distribution, tuple(directions), inputs, tuple(warnings))
+    return SeriesResult(tuple(specimens), assumed, tuple(directions), inputs, tuple(warnings))
 
 
 def evaluate_curve(measured: MeasuredCurve, criteria: Criteria) -> Evaluation:
@@ -257,10 +257,8 @@ def _split(
             "The transducers have no samples in common", "Check --slip and --uplift", file=measured.path
         )
     top = Curve(measured.history.displacement[known], measured.history.force[known])
-    try:
+    with located(measured.path):
         ends = (columns[0][known], columns[1][known]) if uplift else None
         wall = split_wall(top, None if slip is None else columns[-1][known], ends, layout)
-    except TimberlabError as error:
-        raise error.in_file(measured.path) from None
     warnings += wall.warnings
     return wall

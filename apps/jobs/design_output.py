@@ -1,4 +1,4 @@
-"""What the designs of all systems share: naming members in a message, and saving the designed building."""
+"""Saving a designed building, of any system."""
 
 import os
 from collections.abc import Sequence
@@ -7,15 +7,9 @@ from typing import Any, Protocol
 
 from acquisition.files.access import PathLike, referred_path
 from acquisition.files.motions.record_sets import NAMED_SETS
-from acquisition.files.saved import InputFile, product_version
+from acquisition.files.saved import InputFile, product_version, spare_inputs
 from acquisition.files.schemas.building import BuildingFile, save_building
 from apps.jobs.building import building_from_keys
-
-_NAMES_SHOWN = 6
-
-
-def listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_NAMES_SHOWN]) + f" and {len(names) - _NAMES_SHOWN} more" * (len(names) > _NAMES_SHOWN)
 
 
 class Verdict(Protocol):
@@ -29,6 +23,7 @@ class Verdict(Protocol):
 
 def save_design(file: BuildingFile, source: PathLike, target: PathLike, verdict: Verdict, *, overwrite: bool) -> Path:
     """The saved file outlives the report, so its heading repeats the verdict and the warnings."""
+    spare_inputs(target, verdict.inputs)
     first = verdict.inputs[0]
     notes = [f"Designed by timberlab {product_version()} from {first.name}, SHA-256 {first.sha256}."]
     notes += [f"NOT ADEQUATE: {failure}" for failure in verdict.failures]

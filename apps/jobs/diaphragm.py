@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.files.access import PathLike, write_text
-from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.saved import InputFile, hash_input, spare_inputs
 from acquisition.files.schema import read_toml, validate
 from acquisition.files.schemas.diaphragm import DiaphragmFile, TimberTable
 from apps.jobs import diaphragm_parts as parts
 from models.arrays import Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.hysteresis.law import Law
 from models.hysteresis.mirra import Mirra
 from models.seismic.diaphragms import as_built
@@ -75,12 +75,13 @@ def model_diaphragm(path: PathLike, *, save: PathLike | None = None, overwrite: 
         remedy = "`timberlab building` shows its floors, and `timberlab init diaphragm` writes a floor's file"
         raise TimberlabError("This is a building file", remedy, file=path)
     file = validate(keys, DiaphragmFile, Path(path))
-    try:
+    with located(path):
         result = _modelled(file, Path(path))
         text = "" if save is None else _opensees(result, python=Path(save).suffix.casefold() == ".py")
-    except TimberlabError as error:
-        raise error.in_file(path) from None
-    return result if save is None else replace(result, saved=write_text(save, text, overwrite=overwrite))
+    if save is None:
+        return result
+    spare_inputs(save, result.inputs)
+    return replace(result, saved=write_text(save, text, overwrite=overwrite))
 
 
 def _modelled(file: DiaphragmFile, path: Path) -> DiaphragmResult:

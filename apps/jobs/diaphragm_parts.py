@@ -10,7 +10,7 @@ from acquisition.files.schemas.diaphragm import FloorLaw, PlywoodTable, ScrewTab
 from acquisition.files.schemas.joints import JointTable
 from apps.jobs.force_displacement import read_curve
 from calibration.screw_curve import ScrewFit, fit_screw
-from models.errors import TimberlabError
+from models.errors import located
 from models.hysteresis.bilinear import Bilinear
 from models.hysteresis.elastic import MultilinearElastic
 from models.hysteresis.law import Law
@@ -70,10 +70,8 @@ def _fitted_screw(table: ScrewTable, test: Path) -> GivenScrew:
         displacement_unit=table.displacement_unit,
         force_unit=table.force_unit,
     )
-    try:
+    with located(test):
         fit = fit_screw(measured.history, table.screws_in_test or 1)
-    except TimberlabError as error:
-        raise error.in_file(test) from None
     warnings = (*measured.warnings, *(f"{test.name} {text}" for text in fit.warnings))
     return GivenScrew(fit.curve, fit=fit, inputs=measured.inputs, warnings=warnings)
 

@@ -8,8 +8,9 @@ from acquisition.files.access import PathLike, check_free, existing_file, new_fi
 from acquisition.files.columnar import export_columns, write_recording_csv, write_recording_parquet
 from acquisition.files.formats import read_recording
 from acquisition.files.options import ReadOptions
-from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.saved import InputFile, spare_inputs
 from acquisition.recording import Gap
+from apps.jobs.input_files import hash_measurements
 from models.errors import TimberlabError
 from models.parallel import Progress
 
@@ -39,12 +40,9 @@ def export_recording(
     source, suffix = existing_file(path), Path(to).suffix.lower()
     if suffix not in (".csv", ".parquet"):
         raise TimberlabError(f"--to is '{to}'", "Give a file name that ends in .csv or .parquet")
-    target = check_free(to, overwrite=True)
-    if target.exists() and target.samefile(source):
-        raise TimberlabError("The export would replace the file that it is made from", "Choose another name", file=to)
-    check_free(target, overwrite=overwrite)
+    target, inputs = check_free(to, overwrite=overwrite), hash_measurements(path, reading)
+    spare_inputs(target, inputs)
     recording = read_recording(source, **reading)
-    inputs = tuple(hash_input(file) for file in (source, reading.get("station_xml")) if file)
     columns, rows = export_columns(recording), max(map(len, recording.channels))
     if not rows:
         raise TimberlabError("The recording has no samples", file=source)

@@ -7,7 +7,7 @@ import tomli_w
 
 from acquisition.files.access import PathLike, write_text
 from acquisition.files.csv_out import Cell, write_csv
-from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.saved import InputFile, hash_input, spare_inputs
 from acquisition.files.schemas.fitted_model import FittedModel, load_model
 from models.errors import TimberlabError
 from models.hysteresis.bilinear import Bilinear
@@ -32,41 +32,43 @@ _SLACK = 1e-4
 class ModelExport:
     path: Path
     model: FittedModel
-    to: str
+    target: str
     text: str
     """The command or the TOML table; empty for SAP2000."""
     rows: tuple[tuple[Cell, ...], ...]
     """The link table under ``LINK_COLUMNS``; empty unless for SAP2000."""
-    saved_to: Path | None
+    saved: Path | None
     inputs: tuple[InputFile, ...]
     warnings: tuple[str, ...]
 
 
 def export_model(
-    path: PathLike, *, save: PathLike | None = None, to: str | None = None, overwrite: bool = False
+    path: PathLike, *, to: PathLike | None = None, target: str | None = None, overwrite: bool = False
 ) -> ModelExport:
-    """For ``"sap2000"`` (Pivot), ``"opensees"`` (CUREE, bilinear, elastic) or ``"toml"``; by default the law's first.
+    """Write the law to the file ``to``, or only return it. OpenSees gets Tcl, or Python if that ends in ``.py``.
 
-    The OpenSees command is Tcl, or Python if ``save`` ends in ``.py``.
+    ``target`` is ``"sap2000"`` (Pivot), ``"opensees"`` (CUREE, bilinear, elastic) or ``"toml"``, by default the first
+    that takes the law.
     """
-    model = load_model(path)
+    model, inputs = load_model(path), (hash_input(path),)
     law, targets = model.law, _TARGETS.get(model.law.name, ("toml",))
-    suffix = "" if save is None else Path(save).suffix.casefold()
-    target = to.strip().casefold() if to else "toml" if suffix == ".toml" else targets[0]
+    suffix = "" if to is None else Path(to).suffix.casefold()
+    target = target.strip().casefold() if target else "toml" if suffix == ".toml" else targets[0]
     if target not in targets:
         remedy = f"Give --for {' or '.join(targets)}. SAP2000 takes the pivot law, and OpenSees the curee law"
         raise TimberlabError(f"A {law.name} model cannot be exported to '{target}'", remedy, file=path)
     rows = _link_rows(law) if isinstance(law, Pivot) and target == "sap2000" else ()
     text = "" if rows else _toml(model) if target == "toml" else _opensees(law, python=suffix == ".py")
-    written = None
-    if save is not None:
-        written = (
-            write_csv(save, LINK_COLUMNS, rows, overwrite=overwrite)
+    saved = None
+    if to is not None:
+        spare_inputs(to, inputs)
+        saved = (
+            write_csv(to, LINK_COLUMNS, rows, overwrite=overwrite)
             if rows
-            else write_text(save, text, overwrite=overwrite)
+            else write_text(to, text, overwrite=overwrite)
         )
     warnings = [f"The model {note}" for note in model.cautions()] + _differences(law, target)
-    return ModelExport(Path(path), model, target, text, rows, written, (hash_input(path),), tuple(warnings))
+    return ModelExport(Path(path), model, target, text, rows, saved, inputs, tuple(warnings))
 
 
 def _link_rows(law: Pivot) -> tuple[tuple[Cell, ...], ...]:

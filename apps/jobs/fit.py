@@ -4,21 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Unpack, cast, get_args
+from typing import Any, Unpack, cast
 
 from acquisition.files.access import PathLike, check_free
 from acquisition.files.saved import InputFile
-from acquisition.files.schemas import fitted_model as saved
+from acquisition.files.schemas import fitted_model
 from acquisition.files.schemas.law_keys import law_to_keys, unit_of
 from apps.jobs.force_displacement import CurveOptions, MeasuredCurve, read_curve
-from apps.jobs.options import in_range
 from calibration.cyclic.cycles import Cycle, find_cycles
 from calibration.hysteresis.checks import SideCheck, check_sides, fit_warnings
+from calibration.hysteresis.families import FAMILIES
 from calibration.hysteresis.fit import LawFit, adjusted, applicable_laws, fit_law
 from calibration.hysteresis.outline import Sides
 from calibration.hysteresis.uncertainty import CONFIDENCE
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.hysteresis.law import Law
+from models.options import in_range, one_of
 from models.parallel import Progress
 
 
@@ -39,13 +40,13 @@ class Slider:
 class FitResult:
     curve: MeasuredCurve
     fit: LawFit
-    specimen: saved.Specimen
+    specimen: fitted_model.Specimen
     cycles: tuple[Cycle, ...]
     ranking: tuple[LawFit, ...] = ()
     """Every law that was tried, the best first; empty unless the best was asked for."""
     notes: tuple[str, ...] = ()
     """Warnings that do not follow from the law."""
-    saved_to: Path | None = None
+    saved: Path | None = None
 
     @property
     def law(self) -> Law:
@@ -80,17 +81,17 @@ class FitResult:
         return tuple(found)
 
     @cached_property
-    def model(self) -> saved.FittedModel:
+    def model(self) -> fitted_model.FittedModel:
         """As it is saved."""
         fit, estimates = self.fit, {}
         for each in fit.estimates:
             factor = unit_of(each.parameter.name)[1]
             low, high = (None if end is None else end / factor for end in (each.low, each.high))
-            estimates[each.parameter.name] = saved.Estimate(
+            estimates[each.parameter.name] = fitted_model.Estimate(
                 value=each.value / factor, low=low, high=high, status=each.status
             )
         tested = {
-            side.name: saved.Reach(
+            side.name: fitted_model.Reach(
                 displacement_mm=side.sign * side.reach * 1e3,
                 softening=side.softening,
                 ultimate_displacement_mm=(ultimate := side.ultimate_displacement[0]) and side.sign * ultimate * 1e3,
@@ -98,17 +99,17 @@ class FitResult:
             )
             for side in self.sides
         }
-        return saved.FittedModel(
+        return fitted_model.FittedModel(
             law_name=fit.law.name,
             parameters=law_to_keys(fit.law),
             specimen=self.specimen,
-            tested=saved.Tested(**tested),
-            quality=saved.Quality(
+            tested=fitted_model.Tested(**tested),
+            quality=fitted_model.Quality(
                 force_rmse_ratio=fit.force_rmse_ratio,
                 energy_error=fit.energy_error,
                 adjusted_by_hand=bool(fit.named("by hand")),
             ),
-            uncertainty=saved.Uncertainty(
+            uncertainty=fitted_model.Uncertainty(
                 confidence=CONFIDENCE,
                 estimates=estimates,
                 plausible_parameters=tuple(law_to_keys(law) for law in fit.plausible_laws),
@@ -139,7 +140,7 @@ def fit_model(
     ``fix`` and ``bounds`` are by parameter name, in the unit that the name ends in; an end of a bound may be None.
     ``kind``, the sizes and the counts describe the specimen in the saved model, and do not affect the fit.
     """
-    model, chosen_sides = model.strip().casefold(), cast(Sides, sides.strip().casefold())
+    model, chosen_sides = one_of(model, "--model", [*FAMILIES, "best"]), one_of(sides, "--sides", Sides)
     if model == "best" and (fix or bounds):
         raise TimberlabError("--fix and --bound name the parameters of one law", "Give that law as --model, not best")
     specimen = _specimen(kind, length_mm, curve.get("height_mm"), fasteners, connectors)
@@ -157,7 +158,8 @@ def fit_model(
         except TimberlabError as error:
             refusals[name] = error
     if not fits:
-        raise refusals[names[0]].in_file(path)
+        with located(path):
+            raise refusals[names[0]]
     if progress:
         progress(len(names), len(names))
     fits.sort(key=lambda fit: fit.force_rmse_ratio)
@@ -173,37 +175,39 @@ def adjust_fit(result: FitResult, values: Mapping[str, float]) -> FitResult:
     Values that contradict each other are moved to near ones that make a sound law; the new ``sliders`` show which.
     """
     fit = adjusted(result.fit, values)
-    return result if fit is result.fit else replace(result, fit=fit, ranking=(), saved_to=None)
+    return result if fit is result.fit else replace(result, fit=fit, ranking=(), saved=None)
 
 
 def save_fit(result: FitResult, path: PathLike, *, overwrite: bool = False) -> FitResult:
-    written = saved.save_model(path, result.model, result.inputs, overwrite=overwrite)
+    written = fitted_model.save_model(path, result.model, result.inputs, overwrite=overwrite)
     unstated = _unstated(result.specimen)
-    return replace(result, saved_to=written, notes=tuple(dict.fromkeys([*result.notes, *unstated])))
+    return replace(result, saved=written, notes=tuple(dict.fromkeys([*result.notes, *unstated])))
 
 
 def _specimen(
     kind: str | None, length_mm: float | None, height_mm: float | None, fasteners: int | None, connectors: int | None
-) -> saved.Specimen:
+) -> fitted_model.Specimen:
     if kind is None:
         kind = "wall" if length_mm is not None else "connector" if connectors is not None else None
         kind = kind or ("wall" if height_mm is not None else None)
-    elif (kind := kind.strip().casefold()) not in get_args(saved.SpecimenKind):
-        raise TimberlabError(f"--kind is '{kind}'", f"Give one of {', '.join(get_args(saved.SpecimenKind))}")
+    else:
+        kind = one_of(kind, "--kind", fitted_model.SpecimenKind)
     if length_mm is not None and kind != "wall":
         raise TimberlabError(f"--length-mm is the length of a wall, and --kind is {kind}", "Leave out one of them")
     for option, count in (("--fasteners", fasteners), ("--connectors", connectors)):
-        if count is not None and not (1 <= count <= saved.MAX_COUNT and count == int(count)):
-            raise TimberlabError(f"{option} is {count}", f"Give a whole number from 1 to {saved.MAX_COUNT:,}")
+        if count is not None and not (1 <= count <= fitted_model.MAX_COUNT and count == int(count)):
+            raise TimberlabError(f"{option} is {count}", f"Give a whole number from 1 to {fitted_model.MAX_COUNT:,}")
     length, height = (
         in_range(size, option, 100, 100_000) / 1e3 if size is not None and kind == "wall" else None
         for size, option in ((length_mm, "--length-mm"), (height_mm, "--height-mm"))
     )
-    chosen = cast(saved.SpecimenKind | None, kind)
-    return saved.Specimen(kind=chosen, length_m=length, height_m=height, fasteners=fasteners, connectors=connectors)
+    chosen = cast(fitted_model.SpecimenKind | None, kind)
+    return fitted_model.Specimen(
+        kind=chosen, length_m=length, height_m=height, fasteners=fasteners, connectors=connectors
+    )
 
 
-def _unstated(specimen: saved.Specimen) -> list[str]:
+def _unstated(specimen: fitted_model.Specimen) -> list[str]:
     if specimen.kind is None:
         return ["The saved model does not say what was tested. Give --kind, and --length-mm or the count."]
     size, option = {

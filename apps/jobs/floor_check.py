@@ -1,6 +1,5 @@
 """A floor's comfort, frequency and damping from recordings made on it."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +9,7 @@ from acquisition.files.access import PathLike
 from acquisition.files.options import ReadOptions
 from acquisition.files.phone import PhoneRecording, read_phone
 from acquisition.files.saved import InputFile, hash_input
+from apps.jobs.input_files import distinct_files, hash_measurements
 from calibration.phone.correction import Correction
 from calibration.phone.profile import PUBLISHED, load_profile
 from calibration.site.frequency import Resonance, find_resonance, find_tone
@@ -20,6 +20,7 @@ from models.errors import TimberlabError
 from models.floors.comfort import Use, crossings_for, find_use
 from models.floors.metrics import Metrics, combine
 from models.floors.weightings import weighting_name
+from models.options import one_of
 
 MAX_FILES = 50
 PUBLISHED_NAME, NO_PROFILE = "published", "none"
@@ -83,7 +84,7 @@ def check_floor(
     """
     weighting, place = weighting_name(weighting), find_use(use)
     count = crossings_for(place, crossings)
-    files, inputs = distinct_files(paths)
+    files = distinct_files(paths, MAX_FILES)
     phones = [read_phone(file, unit=unit, channel=channel, **reading) for file in files]
     applied, profile_inputs = _correction(profile, correction, phones)
     surveys = without_blows([survey(phone, applied, weighting, chosen=profile is not None) for phone in phones])
@@ -111,28 +112,15 @@ def check_floor(
         weighting=weighting,
         use=place,
         crossings_assumed=crossings is None,
-        inputs=(*inputs, *profile_inputs),
+        inputs=(*hash_measurements(files, reading), *profile_inputs),
         warnings=(*read, *(finding.text for finding in findings)),
     )
-
-
-def distinct_files(paths: PathLike | Sequence[PathLike]) -> tuple[list[Path], tuple[InputFile, ...]]:
-    """One path or several, with their hashes. A file given twice would count each of its events twice."""
-    files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
-    if not 1 <= len(files) <= MAX_FILES:
-        raise TimberlabError(f"{len(files)} files were given", f"Give from 1 to {MAX_FILES}")
-    inputs = tuple(map(hash_input, files))
-    for index, (file, hashed) in enumerate(zip(files, inputs, strict=True)):
-        if twin := next((other for other in inputs[:index] if other.sha256 == hashed.sha256), None):
-            raise TimberlabError(f"This is the same recording as {twin.name}", "Give each one once", file=file)
-    return files, inputs
 
 
 def _correction(
     profile: PathLike | None, kind: str | None, phones: list[PhoneRecording]
 ) -> tuple[Correction, tuple[InputFile, ...]]:
-    if kind not in (None, "gain", "ratios"):
-        raise TimberlabError(f"--correction is '{kind}'", "Give gain or ratios")
+    kind = kind and one_of(kind, "--correction", ("gain", "ratios"))
     if profile is None:
         profile = NO_PROFILE if all(map(_is_instrument, phones)) else PUBLISHED_NAME
     named = {PUBLISHED_NAME: PUBLISHED, NO_PROFILE: None}

@@ -8,13 +8,14 @@ from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import load_toml
 from acquisition.files.schemas.floor import FloorFile
-from models.errors import TimberlabError
+from models.errors import located
 from models.floors.design import METHODS, check_design
 from models.floors.standards import ec5_2019
 from models.floors.standards.case import Assessment, Case
 from models.floors.standards.combined import FieldResponse
 from models.floors.structure import Joisted, composite_factor
 from models.floors.supports import Transmission, floating_screed_frequency
+from models.options import one_of
 
 _NOTABLY_HIGHER = 1.05
 
@@ -49,10 +50,8 @@ def design_floor(path: PathLike, *, methods: Sequence[str] | None = None) -> Flo
     wanted = _method_keys(methods)
     file = load_toml(path, FloorFile)
     case, floor = file.case(), file.floor()
-    try:
+    with located(path):
         design = check_design(case, file.design.choices())
-    except TimberlabError as error:
-        raise error.in_file(path) from None
     by_key = {assessment.key: assessment for assessment in design.assessments}
     assessments = tuple(by_key[key] for key in wanted)
 
@@ -113,8 +112,4 @@ def _friction_warnings(file: FloorFile) -> Iterator[str]:
 
 def _method_keys(methods: Sequence[str] | None) -> list[str]:
     names = [methods] if isinstance(methods, str) else methods or METHODS
-    keys = [name.strip().casefold().replace("-", "_") for name in names]
-    for name, key in zip(names, keys, strict=True):
-        if key not in METHODS:
-            raise TimberlabError(f"The method '{name}' is unknown", f"Give --methods from {', '.join(METHODS)}")
-    return list(dict.fromkeys(keys))
+    return list(dict.fromkeys(one_of(name, "--methods", METHODS) for name in names))

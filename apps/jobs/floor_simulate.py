@@ -4,19 +4,17 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import cast
 
-import numpy as np
 from pydantic import BaseModel
 
 from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile, hash_input, load_document
 from acquisition.files.schema import load_toml
 from acquisition.files.schemas.floor import FloorFile, Screed
-from calibration.site.verdict import RESPONSE_PERCENTILE, typical_vdv
+from calibration.site.verdict import judge_walks
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
-from models.floors.comfort import Comfort, crossings_for, find_use, judge_comfort
+from models.floors.comfort import Comfort, crossings_for, find_use
 from models.floors.footfalls import POLYNOMIAL_PACES_HZ
 from models.floors.metrics import Metrics
 from models.floors.prediction import Crossing, Prediction, draw_crossings, first_frequency, predict, walk_metrics
@@ -24,6 +22,7 @@ from models.floors.response import Direction
 from models.floors.structure import Floor
 from models.floors.walking import LOADS, STEP_LENGTH_M, Load, check_pace, highest_frequency, pace_warning
 from models.floors.weightings import weighting_name
+from models.options import in_range, one_of
 
 MAX_WALKS = 1000
 MAX_WALKED_M = 10_000
@@ -85,25 +84,25 @@ def simulate_floor(
     path: PathLike,
     *,
     load: str | None = None,
-    paces: Sequence[float] = (1.5, 2.0),
+    paces_hz: Sequence[float] = (1.5, 2.0),
     walkers: int = 20,
-    walker_masses: Sequence[float] | None = None,
+    walker_masses_kg: Sequence[float] | None = None,
     direction: str = "along",
     seed: int = 1,
     measured: PathLike | None = None,
-    frequency: float | None = None,
+    frequency_hz: float | None = None,
     damping: float | None = None,
     screed_mm: float | None = None,
-    screed_density: float | None = None,
-    screed_modulus_mpa: float | None = None,
+    screed_density_kg_per_m3: float | None = None,
+    screed_modulus_MPa: float | None = None,
     weighting: str = "Wb",
     use: str | None = None,
     crossings: float | None = None,
 ) -> FloorSimulation:
-    """Send ``walkers`` people over the floor of a TOML file, at each of ``paces`` (Hz) and in each direction.
+    """Send ``walkers`` people over the floor of a TOML file, at each of ``paces_hz`` and in each direction.
 
     By default the ``load`` is the stochastic footfall, or the polynomial one on a floor that is too stiff for that.
-    ``walker_masses`` (kg) are taken in turn, in place of random ones. A measured ``frequency`` (Hz) scales every
+    ``walker_masses_kg`` are taken in turn, in place of random ones. A measured ``frequency_hz`` scales every
     stiffness, and a measured ``damping`` ratio replaces the file's; ``measured``, a ``floor check`` result.json, gives
     both. ``screed_mm`` also simulates the floor with that screed in place of any that it has.
     """
@@ -116,10 +115,10 @@ def simulate_floor(
     count, weighting = crossings_for(place, crossings), weighting_name(weighting)
     if measured is not None:
         found = load_document(measured, "floor-check-result", 1, _Measured)
-        frequency = found.frequency_hz if frequency is None else frequency
+        frequency_hz = found.frequency_hz if frequency_hz is None else frequency_hz
         damping = found.damping_ratio if damping is None else damping
         inputs.append(hash_input(measured))
-        if frequency is None:
+        if frequency_hz is None:
             raise TimberlabError(
                 "This check found no frequency", "Record heel drops, or give --frequency", file=measured
             )
@@ -129,41 +128,40 @@ def simulate_floor(
         raise TimberlabError(f"The damping ratio is {damping:g}", "Give --damping from 0.002 to 0.2: 0.02 is 2 %")
 
     floor, updating = case.floor, None
-    if frequency is not None:
-        updating = _updating(floor, frequency, warnings)
+    if frequency_hz is not None:
+        updating = _updating(floor, frequency_hz, warnings)
         floor = floor.stiffened(updating.stiffness_factor)
-    screeded = _with_screed(floor, file, updating, screed_mm, screed_density, screed_modulus_mpa)
+    screeded = _with_screed(floor, file, updating, screed_mm, screed_density_kg_per_m3, screed_modulus_MPa)
     labelled = [("As measured" if updating else "As designed", floor)]
     if screeded:
         labelled.append((f"With {screed_mm:g} mm of screed" if screed_mm else "Without the screed", screeded))
-    weights, directions = _walkers(floor, paces, walkers, walker_masses, direction, seed)
+    weights, directions = _walkers(floor, paces_hz, walkers, walker_masses_kg, direction, seed)
     first_hz = max(_checked_frequency(built, path) for _, built in labelled)
-    chosen = _choose_load(load, paces, first_hz, warnings)
-    walks = draw_crossings(floor, chosen, paces, directions, weights, seed)
-    few = weights[: math.ceil(_WALKS_COMPARED / (len(paces) * len(directions)))]
+    chosen = _choose_load(load, paces_hz, first_hz, warnings)
+    walks = draw_crossings(floor, chosen, paces_hz, directions, weights, seed)
+    few = weights[: math.ceil(_WALKS_COMPARED / (len(paces_hz) * len(directions)))]
     others = {
-        other: draw_crossings(floor, other, paces, directions, few, seed)
-        for other in _usable_loads(paces)
+        other: draw_crossings(floor, other, paces_hz, directions, few, seed)
+        for other in _usable_loads(paces_hz)
         if other != chosen
     }
 
     def judge(metrics: Sequence[Metrics]) -> Comfort:
-        factor = float(np.percentile([one.response_factor for one in metrics], RESPONSE_PERCENTILE))
-        return judge_comfort(typical_vdv(metrics), factor, place.name, count)
+        return judge_walks(metrics, place.name, count)
 
     states, ratio = [], damping or case.damping
     for label, built in labelled:
         prediction = predict(built, ratio, walks, weighting)
         by_others = {other: judge(walk_metrics(built, ratio, theirs, weighting)) for other, theirs in others.items()}
         states.append(FloorState(label, prediction, judge(prediction.metrics), by_others))
-    if direction != "along" and floor.width_m < 2 * STEP_LENGTH_M[0]:
+    if "across" in directions and floor.width_m < 2 * STEP_LENGTH_M[0]:
         warnings.append("The floor is less than two steps wide, so a walk across it is hardly a walk.")
     if weighting != "Wb":
         warnings.append(f"The dose limits are meant for Wb; these doses are weighted by {weighting}.")
     return FloorSimulation(
         name=file.name or Path(path).stem,
         load=chosen,
-        load_reaches=first_hz <= highest_frequency(chosen, max(paces)),
+        load_reaches=first_hz <= highest_frequency(chosen, max(paces_hz)),
         weighting=weighting,
         seed=seed,
         crossings=tuple(walks),
@@ -191,8 +189,8 @@ def _choose_load(name: str | None, paces: Sequence[float], first_hz: float, warn
     if name is None:
         reaching = (load for load in _usable_loads(paces) if first_hz <= highest_frequency(load, max(paces)))
         load = next(reaching, LOADS[0])
-    elif (load := cast(Load, name.strip().casefold().replace("_", "-"))) not in LOADS:
-        raise TimberlabError(f"The walking load '{name}' is unknown", f"Give --load as one of {', '.join(LOADS)}")
+    else:
+        load = one_of(name, "--load", Load)
     warnings += [text for pace in paces if (text := pace_warning(load, pace))]
     if first_hz > (top_hz := highest_frequency(load, max(paces))):
         warnings.append(
@@ -234,12 +232,10 @@ def _with_screed(
     for key, option, value, lowest, highest in (
         ("thickness_mm", "--screed-mm", thickness_mm, 5, 400),
         ("density_kg_per_m3", "--screed-density", density, 100, 8000),
-        ("modulus_MPa", "--screed-modulus-mpa", modulus_mpa, 500, 250_000),
+        ("modulus_MPa", "--screed-modulus-MPa", modulus_mpa, 500, 250_000),
     ):
         if value is not None:
-            if not lowest <= value <= highest:
-                raise TimberlabError(f"{option} is {value:g}", f"Give a value from {lowest} to {highest:,}")
-            changes[key] = value
+            changes[key] = in_range(value, option, lowest, highest)
     screed = (file.screed or Screed(thickness_mm=thickness_mm)).model_copy(update=changes).layer(floating=file.floats)
     # The measurement has tested the existing screed's material, but not a new one.
     tested = updating and file.screed and modulus_mpa is None
@@ -252,9 +248,7 @@ def _walkers(
     """Each walker's weight (None for a random one) and the directions, with the options checked."""
     for pace in paces:
         check_pace(pace)
-    if direction not in _DIRECTIONS:
-        raise TimberlabError(f"--direction is '{direction}'", f"Give one of {', '.join(_DIRECTIONS)}")
-    directions = _DIRECTIONS[direction]
+    directions = _DIRECTIONS[one_of(direction, "--direction", _DIRECTIONS)]
     if not 1 <= (walks := walkers * len(paces) * len(directions)) <= MAX_WALKS:
         cause = f"{walkers} walkers at {len(paces)} paces make {walks} walks, and the range is 1 to {MAX_WALKS}"
         raise TimberlabError(cause, "Change --walkers or --paces; `floor study` is made for more")

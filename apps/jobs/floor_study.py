@@ -16,7 +16,7 @@ from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import load_toml
 from acquisition.files.schemas.floor_grid import GridFile
 from models.arrays import Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.floors.footfalls import polynomial_footfall
 from models.floors.grid import Candidate, Selection, candidates
 from models.floors.study import DoseTable, LeastMass, Walking, least_masses, mean_doses, walk_floors
@@ -74,10 +74,8 @@ def study_floors(
     """
     file, source = load_toml(path, GridFile), hash_input(path)
     grid, walking = file.floors(), file.walking.walking()
-    try:
+    with located(path):
         floors = _kept_floors(file, walking)
-    except TimberlabError as error:
-        raise error.in_file(path) from None
     size = math.ceil(_WALKS_PER_BATCH / walking.walks_per_floor)
     batches = {f"{first}+{size}": floors[first : first + size] for first in range(0, len(floors), size)}
     columns = 1 + len(walking.paces_hz) * len(walking.damping_ratios)

@@ -1,7 +1,5 @@
 """A test file as a checked force-displacement history: the first step of every job that evaluates or fits a test."""
 
-import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Unpack
@@ -10,18 +8,20 @@ import numpy as np
 
 from acquisition.files.access import PathLike
 from acquisition.files.formats import read_recording
-from acquisition.files.options import ReadOptions
-from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.options import ReadOptions, reading_part
+from acquisition.files.saved import InputFile
 from acquisition.files.selection import sampled_together, select_channel
 from acquisition.recording import Channel, Recording
-from apps.jobs.options import in_range
+from apps.jobs.input_files import hash_measurements
 from calibration.cyclic.cleaning import LARGEST_DISPLACEMENT, Zero, clean
 from calibration.cyclic.history import History
 from calibration.cyclic.offsets import samples_at_rest
 from calibration.cyclic.outliers import find_dropouts, find_spikes, usual_range
 from calibration.cyclic.reversals import Indices
 from models.arrays import Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
+from models.options import in_range, one_of
+from models.wording import counted
 
 MAX_SAMPLES = 30_000_000
 MAX_SPECIMENS = 500
@@ -35,7 +35,7 @@ class CurveOptions(ReadOptions, total=False):
     displacement_unit: str | None
     force_unit: str | None
     height_mm: float | None
-    zero: Zero
+    zero: str
     keep_spikes: bool
 
 
@@ -58,14 +58,9 @@ class MeasuredCurve:
 
 def read_curve(path: PathLike, **options: Unpack[CurveOptions]) -> MeasuredCurve:
     """The file's force (N) against its displacement (m), cleaned of spikes, drop-outs, offsets and a reversed sign."""
-    if unknown := options.keys() - CurveOptions.__optional_keys__:
-        raise TypeError(f"Unknown options: {', '.join(sorted(unknown))}")
-    reading: ReadOptions = {key: options[key] for key in ReadOptions.__optional_keys__ & options.keys()}  # type: ignore[assignment, literal-required]
-    recording = read_recording(path, **reading)
-    try:
+    recording = read_recording(path, **reading_part(options, CurveOptions))
+    with located(path):
         return _curve(Path(path), recording, options)
-    except TimberlabError as error:
-        raise error.in_file(path) from None
 
 
 def other_displacement(
@@ -96,18 +91,6 @@ def other_displacement(
     cleaned = np.full(len(values), np.nan)
     cleaned[good] = values[good] - (np.median(values[good[: samples_at_rest(curve.history)]]) if unloaded else 0.0)
     return cleaned, warnings
-
-
-def listed_paths(paths: PathLike | Sequence[PathLike]) -> list[Path]:
-    """The specimens' files, of a job that takes one or several. A file given twice would understate the scatter."""
-    files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
-    if not 1 <= len(files) <= MAX_SPECIMENS:
-        raise TimberlabError(f"{len(files)} files are given", f"Give from 1 to {MAX_SPECIMENS}")
-    seen: dict[str, Path] = {}
-    for file in files if len(files) > 1 else ():
-        if (first := seen.setdefault(hash_input(file).sha256, file)) is not file:
-            raise TimberlabError(f"This holds the same test as {first}", "Give each specimen once", file=file)
-    return files
 
 
 def _on_clock_of(channel: Channel, clock: Channel) -> Array:
@@ -150,12 +133,11 @@ def _curve(path: Path, recording: Recording, options: CurveOptions) -> MeasuredC
     if gaps and moved.channel.time is not None:
         after_gaps = np.searchsorted(moved.channel.times(), [gap.start_s + gap.duration_s / 2 for gap in gaps])
         warnings.append(
-            f"The recording has {len(gaps)} gap(s), {sum(gap.duration_s for gap in gaps):.3g} s in all. Any cycles run "
-            "in them are missing from the counts and from the energy."
+            f"The recording has {counted(len(gaps), 'gap')}, {sum(gap.duration_s for gap in gaps):.3g} s in all. Any "
+            "cycles run in them are missing from the counts and from the energy."
         )
-    cleaned = clean(
-        d, f, after_gaps=after_gaps, zero=options.get("zero") or "auto", despike=not options.get("keep_spikes")
-    )
+    zero = one_of(options.get("zero") or "auto", "--zero", Zero)
+    cleaned = clean(d, f, after_gaps=after_gaps, zero=zero, despike=not options.get("keep_spikes"))
     return MeasuredCurve(
         path=path,
         history=cleaned.history,
@@ -165,6 +147,6 @@ def _curve(path: Path, recording: Recording, options: CurveOptions) -> MeasuredC
         recording=recording,
         clock=moved.channel,
         kept=cleaned.kept,
-        inputs=(hash_input(path),),
+        inputs=hash_measurements(path, options),
         warnings=tuple(dict.fromkeys([*warnings, *cleaned.warnings])),
     )

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
-from apps.jobs.options import in_range, one_of
 from models.arrays import GRAVITY
 from models.errors import TimberlabError
+from models.options import in_range, one_of
 from models.seismic.collapse_margin import code_period, total_dispersion
 from models.seismic.ida_record import Components, Measure, Plan
 from models.seismic.ida_tracing import Method, Rule, Tracing

@@ -21,6 +21,7 @@ from models.seismic.ida_record import Measure, Plan, RecordTrace
 from models.seismic.ida_tracing import RULES, Rule, Run
 from models.seismic.pushover import Pushover, p695_ductility
 from models.seismic.structure import DIRECTIONS, ElasticStiffness
+from models.wording import counted, listed
 
 LARGEST_USUAL_SCALE = 4.0
 LARGEST_CREDIBLE_SCALE = 20.0
@@ -275,13 +276,15 @@ def _warnings(result: IdaResult, outcomes: Sequence[Outcome]) -> list[str]:
                 " The mean q leaves them out, and is probably too low for that. The fragility curve counts them as "
                 "having survived their last run."
             )
-            found.append(f"{len(names)} of {total} records {what} ({_some(names)}).{effect if collapsed else ''}")
+            found.append(
+                f"{len(names)} of {total} records {what} ({listed(names, 3, '; ')}).{effect if collapsed else ''}"
+            )
     if count := sum(run.status == "not_converged" for one in collapsed for run in one.trace.runs):
         found.append(f"{count} runs did not converge. They were not taken as collapses, and others took their place.")
     if missing := [DIRECTIONS[place] for place, shear in enumerate(result.yield_shears) if shear is None]:
         found.append(f"Nothing yields in a pushover along {' or '.join(missing)}, so there is no q in that direction.")
     if names := [one.trace.name for one in collapsed if not one.factors]:
-        found.append(f"{len(names)} of the {len(collapsed)} collapses give no q ({_some(names)}).")
+        found.append(f"{len(names)} of the {len(collapsed)} collapses give no q ({listed(names, 3, '; ')}).")
     if names := [curve.name for curve in result.pushovers if not curve.ultimate]:
         found.append(f"These pushovers ended before an ultimate point, and give no q: {', '.join(names)}.")
     if scales := [one.scale for one in collapsed if one.scale and one.scale > LARGEST_USUAL_SCALE]:
@@ -291,9 +294,9 @@ def _warnings(result: IdaResult, outcomes: Sequence[Outcome]) -> list[str]:
         )
     if names := [f"{one.trace.name} by {one.scale:.0f}" for one in result.too_weak]:
         found.append(
-            f"The mean q includes records that were scaled by more than {LARGEST_CREDIBLE_SCALE:g} ({_some(names)}). "
-            "Check their unit, or take them out of the set: so weak a motion has other frequencies and another "
-            "duration than a strong one."
+            f"The mean q includes records that were scaled by more than {LARGEST_CREDIBLE_SCALE:g} "
+            f"({listed(names, 3, '; ')}). Check their unit, or take them out of the set: so weak a motion has other "
+            "frequencies and another duration than a strong one."
         )
     if (worst := result.worst_check) and worst.check > 1:
         overloaded = [run for one in outcomes if (run := one.most_loaded) and run.check > 1]
@@ -308,10 +311,6 @@ def _warnings(result: IdaResult, outcomes: Sequence[Outcome]) -> list[str]:
             "rests on the branch that is assumed beyond it."
         )
     if 0 < len(collapsed) < FEW_RECORDS:
-        few = f"{len(collapsed)} record{'s' * (len(collapsed) > 1)}"
+        few = counted(len(collapsed), "record")
         found.append(f"Only {few} collapsed; EN 1998-1 asks for {FEW_RECORDS} to use a mean.")
     return found
-
-
-def _some(names: Sequence[str], shown: int = 3) -> str:
-    return "; ".join(names[:shown]) + (f"; and {len(names) - shown} more" if len(names) > shown else "")

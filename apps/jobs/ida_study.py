@@ -13,6 +13,7 @@ from apps.jobs.building import load_building
 from apps.jobs.ida import assess_buildings
 from apps.jobs.ida_options import IdaChoices, IdaOptions
 from apps.jobs.ida_result import IdaResult, over_records
+from apps.jobs.input_files import as_list
 from models.errors import TimberlabError
 from models.parallel import Progress
 from models.seismic.behaviour_factor import Scatter
@@ -37,7 +38,7 @@ class IdaStudy:
 
 
 def run_ida_study(
-    paths: Sequence[PathLike],
+    paths: PathLike | Sequence[PathLike],
     *,
     records: PathLike = "far-field",
     dt: float | None = None,
@@ -52,7 +53,7 @@ def run_ida_study(
 ) -> IdaStudy:
     """``run_ida`` for each building file, or each TOML file of a folder. With a ``journal`` it resumes."""
     IdaOptions(**choices).plan()
-    files = [file for path in paths for file in _building_files(Path(path))]
+    files = [file for path in as_list(paths) for file in _building_files(path)]
     if not 1 <= len(files) <= MAX_BUILDINGS:
         raise TimberlabError(f"The study has {len(files)} buildings", f"Give from 1 to {MAX_BUILDINGS}")
     buildings = [load_building(file, analysis=analysis) for file in files]

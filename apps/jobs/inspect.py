@@ -10,11 +10,13 @@ from acquisition.files.access import PathLike
 from acquisition.files.formats import read_recording
 from acquisition.files.names import Quantity, quantity_of
 from acquisition.files.options import ReadOptions
-from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.saved import InputFile
 from acquisition.files.selection import numbered_channels
 from acquisition.recording import BLOCK_SAMPLES, Channel, EvenTime, Gap, Recording
+from apps.jobs.input_files import hash_measurements
 from models.arrays import Array
 from models.parallel import Progress
+from models.wording import listed
 
 TRACE_POINTS = 1500
 
@@ -69,7 +71,7 @@ def inspect_file(path: PathLike, *, progress: Progress | None = None, **reading:
         summaries.append(_summarise(number, channel, axes[key], gaps))
         if progress:
             progress(done := done + len(channel), total)
-    inputs = tuple(hash_input(file) for file in (path, reading.get("station_xml")) if file)
+    inputs = hash_measurements(path, reading)
     warnings = (*recording.warnings, *_doubts(summaries))
     return Inspection(recording, tuple(summaries), _merged_gaps(recording), inputs, warnings)
 
@@ -155,9 +157,5 @@ def _doubts(channels: Sequence[ChannelSummary]) -> list[str]:
         ],
         "No known unit, so the values are as stored, for": [c for c in channels if c.unit is None],
     }
-    return [f"{finding} {_some(found)}." for finding, found in findings.items() if found]
-
-
-def _some(channels: Sequence[ChannelSummary]) -> str:
-    names = ", ".join(f"'{channel.name}'" for channel in channels[:4])
-    return names + (f" and {len(channels) - 4} more" if len(channels) > 4 else "")
+    named = {finding: [f"'{channel.name}'" for channel in found] for finding, found in findings.items() if found}
+    return [f"{finding} {listed(names)}." for finding, names in named.items()]

@@ -10,21 +10,21 @@ from acquisition.files.csv_out import Cell
 from acquisition.files.schemas.law_table import GivenLaw
 from acquisition.files.schemas.light_frame import LightFrameFile, StoreyTable, WallTable, WallType
 from apps.jobs.assembly import Assembly, Drawing, Line
+from apps.jobs.plans import MAX_LABELLED_WALLS, outside_floor, rectangle, wall_ends
 from models.errors import TimberlabError
 from models.seismic.capacity_design import vertical_load_warnings
 from models.seismic.floor_plan import Storey
 from models.seismic.light_frame import Anchors, Wall, light_frame
 from models.seismic.spring_limits import spring_limits
-from models.seismic.structure import DIRECTIONS, NEVER, Sides, Structure
+from models.seismic.structure import DIRECTIONS, Sides, Structure
 from models.seismic.wall_catalogue import CATALOGUE_LENGTH_M, catalogue_law, catalogue_wall
+from models.wording import counted
 
 SCHEMA = LightFrameFile
 
 CATALOGUE_DESIGN_STIFFNESS = 4.36e6
 """N/m: what the design model of Mazelli 2025 gives every wall of the catalogue's length."""
 
-_PLAN_MARGIN_M = 0.5
-_MAX_LABELLED_WALLS = 40
 _COLUMNS = (
     *("Wall", "Storey", "Direction", "Type", "X (m)", "Y (m)", "Length (m)", "Stiffness (kN/mm)"),
     *("With anchors (kN/mm)", "Peak force (kN)", "Yield (mm)", "Ultimate (mm)"),
@@ -67,7 +67,7 @@ def assemble(file: LightFrameFile, path: Path) -> Assembly:
     fitted = any(item.given.model for item in placed)
     return Assembly(
         structure,
-        f"Light frame, {len(storeys)} storey{'s' * (len(storeys) > 1)}, {len(placed)} walls",
+        f"Light frame, {counted(len(storeys), 'storey')}, {len(placed)} walls",
         drawings=_plans(file, storeys, placed),
         member_columns=_COLUMNS,
         members=[_row(item, structure, index) for index, item in enumerate(placed)],
@@ -116,7 +116,7 @@ def _wall(file: LightFrameFile, table: WallTable, default_name: str, storey: int
     if any(start > end for start, end in zip(wall.yield_deformation, wall.ultimate_deformation, strict=True)):
         cause = "The yield displacement lies beyond the ultimate one"
         raise TimberlabError(cause, "Correct one of them", place=f"wall_types, {table.type}")
-    return replace(wall, assumed_beyond=wall.ultimate_deformation if kind.catalogue else _untested(given))
+    return replace(wall, assumed_beyond=wall.ultimate_deformation if kind.catalogue else given.tested_reach)
 
 
 def _anchors(count: int | None, stiffness_kN_per_mm: float, strength_kN: float) -> Anchors | None:
@@ -131,13 +131,6 @@ def _with_limits(wall: Wall, kind: WallType) -> Wall:
     if kind.yield_displacement_mm:
         yielding = both(kind.yield_displacement_mm)
     return replace(wall, yield_deformation=yielding, ultimate_deformation=ultimate)
-
-
-def _untested(given: GivenLaw) -> Sides:
-    if given.model is None:
-        return NEVER
-    tested = given.model.tested
-    return abs(tested.positive.displacement_mm) / 1e3, abs(tested.negative.displacement_mm) / 1e3
 
 
 def _plausible_structures(
@@ -168,10 +161,7 @@ def _warnings(file: LightFrameFile, item: _Placed) -> list[str]:
             f"Wall type '{item.type_name}' never loses a fifth of its strength, so it cannot fail by the wall rule. "
             "Give it an ultimate_displacement_mm."
         )
-    spans = zip(wall.centre, floor.corner_m, floor.size_m, strict=True)
-    if not all(-_PLAN_MARGIN_M <= place - corner <= size + _PLAN_MARGIN_M for place, corner, size in spans):
-        found.append(f"Wall {wall.label} stands outside the floor above it. x_m and y_m give the middle of a wall.")
-    return found
+    return found + outside_floor(wall.label, wall.centre, floor.corner_m, floor.size_m)
 
 
 def _anchor_limits(placed: Sequence[_Placed]) -> list[str]:
@@ -198,11 +188,10 @@ def _plans(file: LightFrameFile, storeys: Sequence[Storey], placed: Sequence[_Pl
     """One for each run of storeys that look alike."""
     runs: list[tuple[list[int], list[Line]]] = []
     for index, (table, storey) in enumerate(zip(file.storeys, storeys, strict=True)):
-        (x, y), (width, depth) = table.corner_m, table.size_m
         own = [item for item in placed if item.wall.storey == index]
         lines = [
-            Line([(x, y), (x + width, y), (x + width, y + depth), (x, y + depth), (x, y)], "outline"),
-            *(_wall_line(item, labelled=len(own) <= _MAX_LABELLED_WALLS) for item in own),
+            Line(rectangle(*table.corner_m, *table.size_m), "outline"),
+            *(_wall_line(item, labelled=len(own) <= MAX_LABELLED_WALLS) for item in own),
             Line([storey.centre], "point", "centre of mass"),
         ]
         if runs and runs[-1][1] == lines:
@@ -216,6 +205,5 @@ def _plans(file: LightFrameFile, storeys: Sequence[Storey], placed: Sequence[_Pl
 
 
 def _wall_line(item: _Placed, *, labelled: bool) -> Line:
-    (x, y), (along_x, along_y), half = item.wall.centre, item.wall.axis, item.wall.length / 2
-    ends = [(x + sign * half * along_x, y + sign * half * along_y) for sign in (-1, 1)]
+    ends = wall_ends(item.wall.centre, item.wall.axis, item.wall.length)
     return Line(ends, group=item.type_name, label=item.wall.name if labelled else "")

@@ -15,12 +15,13 @@ from apps.jobs import diaphragm_parts as parts
 from apps.jobs.assembly import Assembly, Drawing, Line
 from apps.jobs.building import read_building
 from models.arrays import GRAVITY
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.hysteresis.law import Law
 from models.seismic.diaphragms import as_built, drift_limits, joints
 from models.seismic.diaphragms.building import Bay, Level, Pier, check_lines, masonry_building
 from models.seismic.diaphragms.plywood import overlay_backbone, overlay_warnings
-from models.seismic.structure import DIRECTIONS, NEVER, Spring, Structure
+from models.seismic.structure import DIRECTIONS, Spring, Structure
+from models.wording import counted
 
 SCHEMA = MasonryFile
 
@@ -96,14 +97,10 @@ class _Reader:
 
     def _pier(self, table: PierTable, name: str, height: float) -> Pier:
         given = self._given(self.file.pier_types[table.type], table.length_m, height)
-        law, untested = self.choose(given).scaled(table.count), NEVER
-        if tested := given.model and given.model.tested:
-            untested = abs(tested.positive.displacement_mm) / 1e3, abs(tested.negative.displacement_mm) / 1e3
-        try:
+        law = self.choose(given).scaled(table.count)
+        with located(place=f"pier {name}"):
             limit = self._drift_limit(table, height)
-        except TimberlabError as error:
-            raise TimberlabError(error.cause, error.remedy, place=f"pier {name}") from None
-        return Pier(name, "xy".index(table.direction), table.line_m, law, height, limit, untested)
+        return Pier(name, "xy".index(table.direction), table.line_m, law, height, limit, given.tested_reach)
 
     def _drift_limit(self, table: PierTable, height: float) -> float:
         kind, masonry = self.file.pier_types[table.type], self.file.masonry
@@ -113,9 +110,8 @@ class _Reader:
             return drift_limits.SHEAR if kind.failure == "shear" else drift_limits.FLEXURE
         if masonry.type == "italian":
             self.warnings.append("The drift limit for rocking was fitted to Dutch masonry, and this is Italian.")
-        strength = (masonry.compressive_strength_MPa or 0) * 1e6 or drift_limits.MASONRY[
-            masonry.type
-        ].compressive_strength
+        usual = drift_limits.MASONRY[masonry.type].compressive_strength
+        strength = (masonry.compressive_strength_MPa or 0) * 1e6 or usual
         return drift_limits.rocking(height, table.length_m, (table.precompression_MPa or 0) * 1e6, strength)
 
     def _bays(self, storey: MasonryStorey, level: Level, direction: int) -> list[Bay]:
@@ -133,23 +129,18 @@ class _Reader:
             if self.file.floor_state == "rigid":
                 bays.append(Bay(None, leaning))
                 continue
-            try:
+            with located(place=f"floors, {storey.floor}"):
                 law = self._floor_law(storey.floor, direction, (end - start) / 2, width)
                 bay = Bay(law.scaled(self.file.floor_force_factor), leaning)
                 bays.append(self._with_joints(bay, floor, direction, leaning_length, width))
-            except TimberlabError as error:
-                raise TimberlabError(
-                    error.cause, error.remedy, file=error.file, place=f"floors, {storey.floor}"
-                ) from None
         return bays
 
     def _floor_law(self, name: str, direction: int, half_span: float, width: float) -> Law:
         """Under a distributed load."""
         floor, retrofitted = self.file.floors[name], self.file.floor_state == "retrofitted"
         if retrofitted and (table := (floor.law_x, floor.law_y)[direction]):
-            return parts.resized(self.choose(self._given(table)), table, half_span, width).scaled(
-                1, as_built.SHEAR_SPREAD
-            )
+            law = parts.resized(self.choose(self._given(table)), table, half_span, width)
+            return law.scaled(1, as_built.SHEAR_SPREAD)
         if floor.timber is None:
             raise TimberlabError("The floor as built is not described", "Give its table timber")
         if retrofitted and floor.plywood:
@@ -212,7 +203,7 @@ def assemble(file: MasonryFile, path: Path) -> Assembly:
     piers = sum(table.count * len(file.storeys_of(table)) for table in file.piers)
     return Assembly(
         structure,
-        f"Masonry, {len(levels)} storey{'s' * (len(levels) > 1)}, {piers} piers, {_floors_described(file)}",
+        f"Masonry, {counted(len(levels), 'storey')}, {piers} piers, {_floors_described(file)}",
         drawings=[_plan(file, level, number) for number, level in enumerate(levels, 1)],
         member_columns=_COLUMNS,
         members=[_row(spring) for spring in structure.springs],

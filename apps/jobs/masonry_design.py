@@ -22,7 +22,7 @@ from apps.jobs.design_output import save_design
 from apps.jobs.masonry import read_levels, read_masonry
 from apps.jobs.pushover import push_building
 from models.arrays import GRAVITY
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.hysteresis.mirra import Mirra
 from models.parallel import fan_out
 from models.seismic.diaphragms import demands, drift_limits
@@ -91,10 +91,8 @@ def design_retrofit(path: PathLike, *, save: PathLike | None = None, overwrite: 
     """Size the plywood, screws and joints of each floor of a building file. ``save`` writes the new building."""
     if save is not None:
         check_free(save, overwrite=overwrite)
-    try:
+    with located(path):
         result = _designed(read_masonry(path), Path(path))
-    except TimberlabError as error:
-        raise error.in_file(path) from None
     if save is None:
         return result
     return replace(result, saved=save_design(result.building.file, path, save, result, overwrite=overwrite))

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from apps.jobs.options import in_range
 from models.errors import TimberlabError
+from models.options import in_range
 from models.seismic.diaphragms import energy
 
 

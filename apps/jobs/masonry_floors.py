@@ -17,8 +17,8 @@ from apps.jobs.ida_options import IdaChoices, IdaOptions
 from apps.jobs.ida_result import IdaResult, over_records
 from apps.jobs.ida_study import side_by_side
 from apps.jobs.masonry import is_retrofitted, read_levels, read_masonry
-from apps.jobs.options import in_range
 from models.errors import TimberlabError
+from models.options import in_range
 from models.parallel import Progress, fan_out
 from models.seismic.behaviour_factor import Scatter, scatter
 from models.seismic.diaphragms.building import FLOOR, JOINT, OUT_OF_PLANE, PIER

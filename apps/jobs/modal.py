@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Unpack, cast, get_args
+from typing import Unpack
 
 import numpy as np
 
@@ -17,13 +17,15 @@ from acquisition.files.selection import channels_of, sampled_together, select_ch
 from acquisition.recording import Channel, Recording
 from acquisition.signals.resampling import Stretch, check_size, even_stretches
 from acquisition.signals.vertical import upright
-from apps.jobs.floor_check import distinct_files
+from apps.jobs.floor_check import MAX_FILES
+from apps.jobs.input_files import distinct_files, hash_measurements
 from calibration.modal.identified import Identified, Method
 from calibration.modal.methods import Analysis, Extra, Measurement, identify
 from calibration.modal.poles import Mode
 from calibration.modal.stepped import Shaker, Steps, identify_without_force
 from calibration.site.clipping import clipped_times
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
+from models.options import one_of
 
 MAX_SENSORS = 64
 
@@ -74,19 +76,16 @@ def identify_modes(
     channels are by default every accelerometer, or a phone's vertical. ``shaker`` (``constant`` or ``rotating``) says
     how an unmeasured force varies with frequency. ``positions_m`` places the sensors along a line, for the figure.
     """
-    for value, allowed, option in (
-        (method, (*get_args(Method), None), "--method"),
-        (shaker, get_args(Shaker), "--shaker"),
-    ):
-        if value not in allowed:
-            raise TimberlabError(f"{option} is '{value}'", f"Give one of {', '.join(filter(None, allowed))}")
+    chosen = None if method is None else one_of(method, "--method", Method)
+    kind = one_of(shaker, "--shaker", Shaker)
     if not 0 <= min_frequency_hz < max_frequency_hz < math.inf:
         cause = f"The band runs from {min_frequency_hz:g} to {max_frequency_hz:g} Hz"
         raise TimberlabError(cause, "Give a --min-frequency of 0 or more, and a higher --max-frequency")
-    files, inputs = distinct_files(paths)
+    files = distinct_files(paths, MAX_FILES)
+    inputs = hash_measurements(files, reading)
     recordings = [read_recording(file, **reading) for file in files]
-    band_hz, kind = (min_frequency_hz, max_frequency_hz), cast(Shaker, shaker)
-    try:
+    band_hz = min_frequency_hz, max_frequency_hz
+    with located(files[0]):
         if len(files) == 1 and (table := _resonance_table(recordings[0], channels, unit, band_hz)):
             read = [table[1]]
             analysis = Analysis(identify_without_force(table[0], kind), ())
@@ -96,9 +95,7 @@ def identify_modes(
                 if (one.channels, one.extra) != (read[0].channels, read[0].extra):
                     raise TimberlabError(f"Its sensors are not those of {files[0].name}", "Give it alone", file=file)
             test = Measurement([one.stretches for one in read], len(read[0].channels), read[0].extra)
-            analysis = identify(test, cast(Method | None, method), band_hz, kind)
-    except TimberlabError as error:
-        raise error.in_file(files[0]) from None
+            analysis = identify(test, chosen, band_hz, kind)
     names = read[0].channels
     if positions_m is not None and (len(positions_m) != len(names) or not np.isfinite(positions_m).all()):
         raise TimberlabError(f"--positions-m needs {len(names)} numbers", f"Give one for each of {', '.join(names)}")
@@ -110,7 +107,7 @@ def identify_modes(
         tuple(replace(stretch, values=stretch.values[: len(names)]) for stretch in read[0].stretches),
         analysis.used if len(files) == 1 else (),
         inputs,
-        (*warnings, *_doubts(analysis, has_force=read[0].extra == "force", shaker=shaker)),
+        (*warnings, *_doubts(analysis, has_force=read[0].extra == "force", shaker=kind)),
     )
 
 

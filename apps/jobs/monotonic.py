@@ -4,23 +4,24 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Generic, TypeVar, Unpack, get_args
+from typing import Generic, TypeVar, Unpack
 
 import numpy as np
 
 from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile
 from apps.jobs.cyclic import evaluate_curve
-from apps.jobs.force_displacement import CurveOptions, MeasuredCurve, listed_paths, other_displacement, read_curve
-from apps.jobs.options import in_range
+from apps.jobs.force_displacement import MAX_SPECIMENS, CurveOptions, MeasuredCurve, other_displacement, read_curve
+from apps.jobs.input_files import distinct_files
 from calibration.cyclic import en408
 from calibration.cyclic.diaphragm_stiffness import Diaphragm, Layout, SecantPoint, mean_damping, shear_stiffnesses
 from calibration.cyclic.en14358 import FEWEST_SPECIMENS, Statistics, describe
 from calibration.cyclic.en26891 import JointTest, evaluate_joint
 from calibration.cyclic.evaluation import Criteria, Evaluation
 from calibration.cyclic.wall_shares import Curve
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.hysteresis.bilinearisation import NoAnswer
+from models.options import in_range, one_of
 
 Values = TypeVar("Values")
 
@@ -179,13 +180,11 @@ def evaluate_beams(
 
 
 def evaluate_diaphragm_test(
-    path: PathLike, *, span_mm: float, width_mm: float, layout: Layout = "cantilever", **curve: Unpack[CurveOptions]
+    path: PathLike, *, span_mm: float, width_mm: float, layout: str = "cantilever", **curve: Unpack[CurveOptions]
 ) -> DiaphragmTestResult:
     """The equivalent shear stiffness of a floor from a monotonic or cyclic test. The span is across the load."""
-    if layout not in get_args(Layout):
-        raise TimberlabError(f"--layout is '{layout}'", "Choose cantilever or midspan")
     span, width = in_range(span_mm, "--span-mm", 100, 100_000), in_range(width_mm, "--width-mm", 100, 100_000)
-    floor = Diaphragm(span / 1e3, width / 1e3, layout)
+    floor = Diaphragm(span / 1e3, width / 1e3, one_of(layout, "--layout", Layout))
     measured = read_curve(path, **curve)
     evaluation = evaluate_curve(measured, Criteria())
     points = {direction.name: shear_stiffnesses(direction, floor) for direction in evaluation.directions}
@@ -198,7 +197,7 @@ def _each_specimen(
     options: CurveOptions,
     one: Callable[[MeasuredCurve, Curve, list[str]], Values],
 ) -> tuple[tuple[Specimen[Values], ...], tuple[InputFile, ...], list[str]]:
-    files = listed_paths(paths)
+    files = distinct_files(paths, MAX_SPECIMENS)
     specimens, warnings = [], []
     inputs: list[InputFile] = []
     for file in files:
@@ -210,10 +209,8 @@ def _each_specimen(
                 "The load is reversed, so this is no monotonic test", "Use timberlab cyclic", file=file
             )
         loading = Curve(sign * history.displacement, sign * history.force)
-        try:
+        with located(file):
             specimens.append(Specimen(file, loading, one(measured, loading, remarks)))
-        except TimberlabError as error:
-            raise error.in_file(file) from None
         inputs += measured.inputs
         warnings += [f"{file.name}: {text}" if len(files) > 1 else text for text in dict.fromkeys(remarks)]
     if 1 < len(files) < FEWEST_SPECIMENS:

@@ -8,7 +8,6 @@ import numpy as np
 from acquisition.files.access import PathLike, check_free
 from acquisition.files.csv_out import write_csv
 from acquisition.files.saved import InputFile
-from apps.jobs.options import in_range
 from models.arrays import Array
 from models.errors import TimberlabError
 from models.hysteresis.protocols import (
@@ -20,6 +19,7 @@ from models.hysteresis.protocols import (
     travel,
     turning_points,
 )
+from models.options import in_range
 
 HISTORY_COLUMNS = ("time (s)", "displacement (mm)")
 EN12512_RATES_MM_PER_S = (0.02, 0.2)

@@ -7,7 +7,7 @@ from typing import Any
 from acquisition.files.access import PathLike
 from acquisition.files.saved import InputFile
 from apps.jobs.building import Building, load_building
-from models.errors import TimberlabError
+from models.errors import located
 from models.seismic.behaviour_factor import PushoverFactors, Scatter, pushover_factors, scatter, yield_shears
 from models.seismic.pushover import Pushover, push_all
 from models.seismic.solver import Solver
@@ -30,10 +30,8 @@ class PushoverResult:
 def run_pushover(path: PathLike, *, analysis: Mapping[str, Any] | None = None) -> PushoverResult:
     """Push a building both ways along each axis. ``analysis`` overrides keys of the file's ``[analysis]`` table."""
     building = load_building(path, analysis=analysis)
-    try:
+    with located(path):
         return push_building(building)
-    except TimberlabError as error:
-        raise error.in_file(path) from None
 
 
 def push_building(building: Building) -> PushoverResult:

@@ -13,7 +13,7 @@ from acquisition.recorder.disk import check_target
 from acquisition.recording import Calibration, Channel
 from acquisition.sensitivity import Sensitivity, is_tared, parse_sensitivity, tared
 from acquisition.streams import Signal
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,8 @@ def _mend(channel: Channel, sensitivity: Sensitivity, has_own_zero: bool) -> Men
     if channel.unit not in (None, "V", "V/V", sensitivity.unit):
         cause = f"It measures {channel.unit}, and the new calibration gives {sensitivity.unit}"
         raise TimberlabError(cause, "Check the channel's name and the unit", place=place)
-    try:
+    with located(place=place):
         after = sensitivity.calibration(before.raw_unit)
-    except TimberlabError as error:
-        raise TimberlabError(error.cause, error.remedy, place=place) from None
     raw_zero = -before.offset / before.gain
     if is_tared(before):
         after = tared(after, raw_zero)

@@ -9,16 +9,17 @@ from acquisition.derived import index_at, values_beside
 from acquisition.drivers.replay import ReplayDriver, playable, time_span
 from acquisition.files.access import PathLike, existing_file
 from acquisition.files.formats import read_recording
-from acquisition.files.options import ReadOptions
-from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.options import ReadOptions, reading_part
+from acquisition.files.saved import InputFile
 from acquisition.files.selection import channels_of, select_channel
 from acquisition.recorder.bench import Bench, clock_at
 from acquisition.recorder.disk import check_target
 from acquisition.recording import BLOCK_SAMPLES, Channel, Recording
 from apps.jobs.bench_session import BenchSession, BenchSnapshot, RecordResult, Running
-from apps.jobs.options import in_range
+from apps.jobs.input_files import hash_measurements
 from calibration.cyclic.running import RunningEvaluation
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
+from models.options import in_range
 
 
 class ReplayOptions(ReadOptions, total=False):
@@ -118,22 +119,14 @@ def open_timeline(path: PathLike, **options: Unpack[ReplayOptions]) -> Timeline:
 
 
 def _read(path: PathLike, options: ReplayOptions) -> _Source:
-    if unknown := options.keys() - ReplayOptions.__optional_keys__:
-        raise TypeError(f"Unknown options: {', '.join(sorted(unknown))}")
-    xml = options.get("station_xml")
-    recording = read_recording(
-        path,
-        encoding=options.get("encoding"),
-        decimal=options.get("decimal"),
-        sheet=options.get("sheet"),
-        station_xml=xml,
-    )
+    recording = read_recording(path, **reading_part(options, ReplayOptions))
     try:
-        pair, warnings = _loop(recording, options)
+        with located(path):
+            pair, warnings = _loop(recording, options)
     except TimberlabError as error:
         chosen = ("displacement", "force", "displacement_unit", "force_unit", "height_mm")
         if any(options.get(key) is not None for key in chosen):
-            raise error.in_file(path) from None
+            raise
         is_a_test = channels_of(recording, "force") and channels_of(recording, "displacement")
         pair, warnings = [], [f"No loop is shown. {error.cause}. {error.remedy}."] if is_a_test else []
     # The pair takes the place of the columns that it was made from; a difference is new, and comes last.
@@ -144,7 +137,7 @@ def _read(path: PathLike, options: ReplayOptions) -> _Source:
     recording = replace(recording, channels=tuple(channels), warnings=(*recording.warnings, *warnings))
     recording = playable(recording, options.get("rate_hz"))
     names = [next(c.name for c in recording.channels if c.raw is channel.raw) for channel in pair]
-    inputs = tuple(hash_input(file) for file in (path, xml) if file is not None)
+    inputs = hash_measurements(path, options)
     return _Source(recording, (names[0], names[1]) if names else None, inputs)
 
 

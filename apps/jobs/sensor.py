@@ -16,9 +16,10 @@ from acquisition.files.selection import numbered_channels
 from acquisition.files.table import Column, Table, read_table
 from acquisition.recording import Channel, Recording
 from acquisition.units import find_unit
+from apps.jobs.input_files import hash_measurements
 from calibration.sensors import SensorFit, fit_flip, fit_points
 from models.arrays import GRAVITY, Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 MAX_FLIP_SAMPLES = 10_000_000
 POOR_LINE = 0.01
@@ -61,13 +62,11 @@ def calibrate_sensor(
     if save is not None:
         check_free(save, overwrite=overwrite)
     table = read_table(path, **reading)
-    try:
+    with located(path):
         applied, read = _columns(table, reference, signal)
         units = (_reference_unit(reference_unit or applied.unit), _signal_unit(signal_unit or read.unit))
         points = table.numbers(applied), table.numbers(read)
         fit = fit_points(*points)
-    except TimberlabError as error:
-        raise error.in_file(path) from None
     if percent and fit.sensitivity_uncertainty is not None:
         combined = math.hypot(fit.sensitivity_uncertainty, fit.sensitivity * percent / 100)
         fit = replace(fit, sensitivity_uncertainty=combined)
@@ -111,7 +110,7 @@ def calibrate_accelerometer(
     if fit.sensitivity < 0:
         warnings.append("The sensitivity is negative. If the sensor is not wired in reverse, give the 'up' file first.")
     sensor = _sensor_file(fit, "flip", name, applied, "g", unit)
-    inputs = (hash_input(up), hash_input(down))
+    inputs = hash_measurements([up, down], reading)
     saved = None if save is None else save_sensor(save, sensor, inputs, overwrite=overwrite)
     return SensorResult(sensor, fit, applied, fit.signal(applied), None, saved, inputs, tuple(dict.fromkeys(warnings)))
 

@@ -10,9 +10,9 @@ from acquisition.files.access import PathLike
 from acquisition.files.motions.record_sets import RecordSet, load_records
 from acquisition.files.saved import InputFile
 from apps.jobs.building import Building, load_building
-from apps.jobs.options import in_range, one_of
 from models.arrays import GRAVITY, Array
 from models.errors import TimberlabError
+from models.options import in_range, one_of
 from models.seismic.damage import Capacities
 from models.seismic.ground_motion import GroundMotionPair
 from models.seismic.ida_record import Components, applied_pair, summarise

@@ -10,8 +10,9 @@ from acquisition.files.access import PathLike
 from acquisition.files.motions.directions import is_vertical
 from acquisition.files.motions.records import read_motion, time_step
 from acquisition.files.options import ReadOptions
-from acquisition.files.saved import InputFile, hash_input
+from acquisition.files.saved import InputFile
 from acquisition.recording import Channel
+from apps.jobs.input_files import hash_measurements
 from models.arrays import GRAVITY, Array
 from models.errors import TimberlabError
 from models.seismic.en1998_1_2004 import elastic_spectrum, spectrum_shape
@@ -62,33 +63,33 @@ class SpectrumResult:
 def compute_spectrum(
     path: PathLike,
     *,
-    periods: Sequence[float] | None = None,
+    periods_s: Sequence[float] | None = None,
     damping: float = 0.05,
     dt: float | None = None,
     unit: str | None = None,
     component: str | None = None,
-    building_period: float | None = None,
-    ag: float | None = None,
+    building_period_s: float | None = None,
+    ag_g: float | None = None,
     ground: str = "A",
     spectrum_type: int = 1,
     **reading: Unpack[ReadOptions],
 ) -> SpectrumResult:
-    """The spectrum of each component at ``periods`` (s; by default up to 5, from what the sampling resolves).
+    """The spectrum of each component at ``periods_s`` (by default up to 5 s, from what the sampling resolves).
 
-    ``building_period`` (s) adds Sa_avg. ``ag`` (g) adds the elastic spectrum of EN 1998-1 for comparison.
+    ``building_period_s`` adds Sa_avg. ``ag_g`` adds the elastic spectrum of EN 1998-1 for comparison.
     """
-    wanted = _DEFAULT_PERIODS_S if periods is None else np.array(periods, dtype=np.float64, ndmin=1)
+    wanted = _DEFAULT_PERIODS_S if periods_s is None else np.array(periods_s, dtype=np.float64, ndmin=1)
     if not 1 <= len(wanted) <= MAX_PERIODS:
         raise TimberlabError(f"--periods has {len(wanted)} values", f"Give from 1 to {MAX_PERIODS}")
-    if building_period is not None and not 0.01 <= building_period <= 30:
-        raise TimberlabError(f"--building-period is {building_period:g}", "Give it in seconds, from 0.01 to 30")
-    if ag is not None and not 0 < ag <= MAX_AG_G:
-        raise TimberlabError(f"--ag is {ag:g}", f"Give it in g, above 0 and at most {MAX_AG_G:g}")
+    if building_period_s is not None and not 0.01 <= building_period_s <= 30:
+        raise TimberlabError(f"--building-period is {building_period_s:g}", "Give it in seconds, from 0.01 to 30")
+    if ag_g is not None and not 0 < ag_g <= MAX_AG_G:
+        raise TimberlabError(f"--ag is {ag_g:g}", f"Give it in g, above 0 and at most {MAX_AG_G:g}")
     shape = spectrum_shape(ground, spectrum_type)
     recording = read_motion(path, dt=dt, unit=unit, **reading)
-    if periods is None:
+    if periods_s is None:
         wanted = np.r_[0, wanted[wanted >= 2 * max(map(time_step, recording.channels))]]
-    components = tuple(_spectrum(channel, wanted, damping, building_period) for channel in recording.channels)
+    components = tuple(_spectrum(channel, wanted, damping, building_period_s) for channel in recording.channels)
     if component is None:
         main = max(components, key=lambda one: (not one.vertical, one.pga))
     else:
@@ -109,10 +110,10 @@ def compute_spectrum(
         damping=damping,
         main=main,
         components=components,
-        building_period_s=building_period,
-        code_name=f"EN 1998-1 type {spectrum_type}, ground {ground.upper()}, {ag:g} g" if ag else "",
-        code_sa=elastic_spectrum(wanted, ag * GRAVITY, shape, damping) if ag else None,
-        inputs=(hash_input(path),),
+        building_period_s=building_period_s,
+        code_name=f"EN 1998-1 type {spectrum_type}, ground {ground.upper()}, {ag_g:g} g" if ag_g else "",
+        code_sa=elastic_spectrum(wanted, ag_g * GRAVITY, shape, damping) if ag_g else None,
+        inputs=hash_measurements(path, reading),
         warnings=tuple(warnings),
     )
 

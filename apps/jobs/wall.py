@@ -22,7 +22,7 @@ from acquisition.files.schemas.law_keys import law_to_keys
 from acquisition.files.schemas.law_table import GivenLaw
 from acquisition.files.schemas.wall import Anchors, WallFile
 from models.arrays import Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 from models.hysteresis.bilinearisation import Envelope, NoAnswer, YieldPoint, eeep, ultimate_point
 from models.hysteresis.pivot import Pivot
 from models.parallel import Progress
@@ -94,7 +94,7 @@ def model_wall(path: PathLike, *, save: PathLike | None = None, overwrite: bool 
     wall = load_toml(file, WallFile)
     layout, area = wall.layout(), wall.framing.end_stud_area_mm2
     bending = bending_flexibility(layout, area * wall.framing.modulus_MPa) if area else 0.0
-    try:
+    with located(file):
         nail = _nail(wall, file)
         pushover = push_wall(layout, nail.law, wall.pivot.max_drift)
         # Studs that spring back as the wall softens could pull its top back; a test would show a sheer drop.
@@ -103,8 +103,6 @@ def model_wall(path: PathLike, *, save: PathLike | None = None, overwrite: bool 
         )
         law = Pivot(backbone_of_curve(curve, wall.pivot.zero_strength_ratio), wall.pivot.alpha, wall.pivot.beta)
         yield_point = _eeep(curve)
-    except TimberlabError as error:
-        raise error.in_file(file) from None
     end, placed = ultimate_point(curve), panels(layout)
     along = np.linspace(0, end.displacement, 1001)
     computed = np.interp(along, curve.displacement, curve.force)

@@ -23,6 +23,7 @@ from apps.reports.lab_units import (
 from calibration.cyclic.evaluation import YIELD_METHODS
 from calibration.cyclic.series import DirectionStatistics
 from models.hysteresis.bilinearisation import YieldPoint
+from models.wording import counted
 
 EN14358 = (
     "EN 14358:2016: the characteristic value is the 5 % fractile at 75 % confidence, with a scatter of no less than "
@@ -80,9 +81,7 @@ def _chapter(report: Report) -> Report:
 def _headline(result: SeriesResult) -> str:
     side = min(result.directions, key=lambda each: each.strength.lower or each.strength.mean)
     strength = side.strength
-    text = (
-        f"The mean strength of {strength.count} specimen{'s' * (strength.count > 1)} is {shown(strength.mean, KN)} kN"
-    )
+    text = f"The mean strength of {counted(strength.count, 'specimen')} is {shown(strength.mean, KN)} kN"
     text += f" in the weaker direction ({side.name})" * (len(result.directions) > 1)
     if strength.variation is not None:
         text += f", with a scatter of {shown(strength.variation, PERCENT, 2)} %"

@@ -14,7 +14,7 @@ from apps.reports.ida import ida_report
 def demo_report(demo: Demo) -> Report:
     parts = {
         "cyclic": cyclic_report(demo.test),
-        "fit": fit_report(replace(demo.fit, saved_to=None)),  # Its file was a temporary one.
+        "fit": fit_report(replace(demo.fit, saved=None)),  # Its file was a temporary one.
         "building": building_report(demo.ida.building),
         "ida": ida_report(demo.ida),
         "floor_check": floor_check_report(demo.floor),

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from apps.jobs.devices import Devices
 from apps.reports.document import Report, Table
+from models.wording import counted
 
 
 def devices_report(found: Devices) -> Report:
@@ -21,7 +22,7 @@ def devices_report(found: Devices) -> Report:
     return Report(
         "devices",
         "Attached devices",
-        f"This computer has {_counted(len(modules), 'NI device')} and {_counted(len(ports), 'serial port')}.",
+        f"This computer has {counted(len(modules), 'NI device')} and {counted(len(ports), 'serial port')}.",
         {
             "ni_devices": [asdict(module) for module in modules],
             "ni_problem": found.ni_problem,
@@ -34,10 +35,6 @@ def devices_report(found: Devices) -> Report:
         ],
         blocks=blocks,
     )
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count or 'no'} {thing}{'s' * (count > 1)}"
 
 
 def _inputs(names: tuple[str, ...]) -> str:

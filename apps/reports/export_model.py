@@ -20,23 +20,21 @@ _LIMITS = {
 def export_model_report(result: ModelExport) -> Report:
     name, lines = result.model.law_name, [(line,) for line in result.text.splitlines()]
     columns, rows = (LINK_COLUMNS, result.rows) if result.rows else (("Text",), lines)
-    where = (
-        f", is written to {result.saved_to}" if result.saved_to else ", is shown here; --to FILE writes it to a file"
-    )
+    where = f", is written to {result.saved}" if result.saved else ", is shown here; --to FILE writes it to a file"
     return Report(
         kind="export",
         title=f"Export: {result.path.name}",
-        headline=f"The {name} law, as {_FORMS[result.to]} in kN and mm{where}.",
+        headline=f"The {name} law, as {_FORMS[result.target]} in kN and mm{where}.",
         data={
             "model": name,
-            "to": result.to,
+            "to": result.target,
             "parameters": result.model.parameters,
             "text": result.text,
             "link_table": [dict(zip(LINK_COLUMNS, row, strict=True)) for row in result.rows],
-            "saved": result.saved_to,
+            "saved": result.saved,
         },
         blocks=[Table("export", "The law", columns, rows, "The forces are those of the whole specimen.", "summary")],
         inputs=result.inputs,
         warnings=result.warnings,
-        limits=_LIMITS.get(result.to, []) if name in ("pivot", "curee") else [],
+        limits=_LIMITS.get(result.target, []) if name in ("pivot", "curee") else [],
     )

@@ -11,6 +11,7 @@ from apps.jobs.fit import FitResult
 from apps.reports.document import Figure, Report, Series, Table, Tone, number
 from calibration.hysteresis.outline import ZERO_STRENGTH_REACH
 from models.arrays import Array
+from models.wording import counted
 
 LAW_TITLES = {
     "pivot": "Pivot",
@@ -111,8 +112,8 @@ def _facts(result: FitResult, title: str) -> list[tuple[str, str]]:
         specimen.kind or "kind not stated",
         specimen.length_m and f"{specimen.length_m:g} m long",
         specimen.height_m and f"{specimen.height_m:g} m high",
-        specimen.connectors and f"{specimen.connectors} connector" + "s" * (specimen.connectors > 1),
-        specimen.fasteners and f"{specimen.fasteners} fastener" + "s" * (specimen.fasteners > 1),
+        specimen.connectors and counted(specimen.connectors, "connector"),
+        specimen.fasteners and counted(specimen.fasteners, "fastener"),
     ]
     low, high = (number(float(end) * 1e3) for end in (fit.history.displacement.min(), fit.history.displacement.max()))
     facts = [
@@ -122,7 +123,7 @@ def _facts(result: FitResult, title: str) -> list[tuple[str, str]]:
         ("Range tested", f"{low} to {high} mm"),
         ("Specimen", ", ".join(str(part) for part in described if part)),
     ]
-    return facts + ([("Saved as", str(result.saved_to))] if result.saved_to else [])
+    return facts + ([("Saved as", str(result.saved))] if result.saved else [])
 
 
 def _scaled(value: float | None, factor: float) -> float | None:
@@ -164,7 +165,7 @@ def _data(result: FitResult) -> dict[str, Any]:
             for each in result.ranking
         ],
         "specimen": model.specimen.model_dump(),
-        "saved": result.saved_to,
+        "saved": result.saved,
     }
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from acquisition.files.access import PathLike, check_free, new_file, write_text
 from acquisition.files.csv_out import write_csv
-from acquisition.files.saved import to_json
+from acquisition.files.saved import spare_inputs, to_json
 from apps.reports.document import Figure, Report, Table
 from models.errors import TimberlabError
 
@@ -26,6 +26,8 @@ def write_folder(report: Report, folder: PathLike, *, overwrite: bool = False) -
     folder = Path(folder)
     check_folder(folder, overwrite=overwrite)
     files = [(check_free(folder / name, overwrite=overwrite), block) for name, block in _named_blocks(report)]
+    for path in (folder / "result.json", *(path for path, _ in files)):
+        spare_inputs(path, report.inputs)
     write_text(folder / "result.json", to_json(report.result()), overwrite=overwrite)
     drawn = {}
     for path, block in files:

@@ -11,6 +11,7 @@ from apps.reports.shake import INTEGRATION_METHOD
 from models.arrays import GRAVITY
 from models.seismic.equations import RUNAWAY_DRIFT
 from models.seismic.ida_tracing import BEYOND_COLLAPSE
+from models.wording import counted
 
 IDA_LIMITS = (
     "q depends on the record set and on the collapse rule about as much as on the walls. The confidence intervals "
@@ -61,7 +62,7 @@ def _headline(result: IdaResult) -> str:
     q, total, rule = result.q, len(result.outcomes), result.plan.tracing.rule
     if q.mean is None:
         return f"There is no behaviour factor: none of the {total} records gave a collapse with a q. See the warnings."
-    records = f"{total} record{'s' * (total > 1)}" if q.count == total else f"{q.count} of {total} records"
+    records = counted(total, "record") if q.count == total else f"{q.count} of {total} records"
     text = f"The behaviour factor is q = {q.mean:.2f}, the mean of {records}"
     if q.low is not None:
         text += f" (95 % confidence: {q.low:.2f} to {q.high:.2f})"

@@ -10,6 +10,7 @@ from apps.reports.document import Report, Table, Tone
 from apps.reports.lab_units import KN, MM, PERCENT, scaled, shown
 from models.arrays import GRAVITY
 from models.seismic.structure import DIRECTIONS
+from models.wording import counted
 
 _METHOD = (
     "The base shear is the least peak of the pushovers with rigid floors, and is shared among the floors by mass "
@@ -69,7 +70,7 @@ def retrofit_design_report(design: RetrofitDesign) -> Report:
     return Report(
         "retrofit-design",
         f"Retrofit design: {building.name}",
-        f"Plywood is sized for {len(floors)} floor{'s' * (len(floors) > 1)}. {verdict}",
+        f"Plywood is sized for {counted(len(floors), 'floor')}. {verdict}",
         {
             "name": building.name,
             "system": "masonry",

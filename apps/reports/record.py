@@ -8,6 +8,7 @@ from apps.jobs.bench_session import RecordResult, Running
 from apps.reports.document import Figure, Report, Series, Table, number
 from calibration.cyclic.evaluation import Direction
 from models.hysteresis.bilinearisation import YieldPoint
+from models.wording import counted
 
 _SHOWN_IN = {"m": ("mm", 1e3), "N": ("kN", 1e-3), "V/V": ("mV/V", 1e3), "rad": ("mrad", 1e3), "1": ("μm/m", 1e6)}
 
@@ -100,8 +101,8 @@ def _tables(result: RecordResult) -> list[Table]:
 def record_report(result: RecordResult) -> Report:
     outcome, running = result.outcome, result.running
     verb, count = ("Replayed" if result.is_replay else "Recorded" if outcome.path else "Watched"), len(outcome.channels)
-    gaps = f"{len(outcome.gaps) or 'no'} gap{'s' * (len(outcome.gaps) > 1)}"
-    headline = f"{verb} {number(outcome.duration_s)} s of {count} channel{'s' * (count > 1)}, with {gaps}."
+    gaps = counted(len(outcome.gaps), "gap")
+    headline = f"{verb} {number(outcome.duration_s)} s of {counted(count, 'channel')}, with {gaps}."
     if not outcome.has_started:
         headline = "The recording never started, and no file was kept."
     facts = [("Saved as", str(outcome.path))] if outcome.path else []

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from calibration.cyclic.outliers import (
 from calibration.cyclic.reversals import Indices, noise_level
 from models.arrays import Array
 from models.errors import TimberlabError
+from models.wording import counted
 
 Zero = Literal["auto", "start", "none"]
 """Take the first samples as the origin: where they show a clear offset, always, or never."""
@@ -54,8 +55,6 @@ def clean(
 
     The samples are in m and N, NaN where missing. ``after_gaps`` are those that follow a gap in the recording's time.
     """
-    if zero not in get_args(Zero):
-        raise TimberlabError(f"--zero is '{zero}'", f"Choose one of {', '.join(get_args(Zero))}")
     present = np.isfinite(displacement) & np.isfinite(force)
     kept, warnings = np.flatnonzero(present), []
     if len(kept) < 2:
@@ -73,16 +72,16 @@ def clean(
     _check_signal(history)
     if history.breaks:
         warnings.append(
-            f"The data have {len(history.breaks)} gap(s) in which the specimen may have moved far, the first before "
-            f"sample {kept[history.breaks[0]] + 1}. The work done there is unknown: the total energy leaves it out, a "
-            "cycle with a gap has no energy, and a peak may have been missed."
+            f"The data have {counted(len(history.breaks), 'gap')} in which the specimen may have moved far, the first "
+            f"before sample {kept[history.breaks[0]] + 1}. The work done there is unknown: the total energy leaves it "
+            "out, a cycle with a gap has no energy, and a peak may have been missed."
         )
     history, corrections = corrected(history, zero)
     if history.kind != "envelope" and len(jumps := _unexplained_jumps(history)):
         warnings.append(
             f"The displacement jumps by {1e3 * (d[jumps[0]] - d[jumps[0] - 1]):.3g} mm at sample {kept[jumps[0]] + 1} "
-            f"({len(jumps)} such jump(s)). Unless the specimen broke there, a transducer slipped or rows are missing, "
-            "and the results are affected."
+            f"({counted(len(jumps), 'such jump')}). Unless the specimen broke there, a transducer slipped or rows are "
+            "missing, and the results are affected."
         )
     warnings += _coarseness(history)
     largest = float(np.abs(history.force).max())

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 from calibration.cyclic.cycles import Cycle, find_cycles
 from calibration.cyclic.envelopes import Level, amplitude_levels, first_envelope, repeat_envelope
 from calibration.cyclic.history import History, Kind
-from models.errors import TimberlabError
 from models.hysteresis import bilinearisation as bilinear
 from models.hysteresis.bilinearisation import ElasticLine, Envelope, FoschiCurve, NoAnswer, Ultimate, YieldPoint
 
@@ -37,10 +36,6 @@ class Criteria:
     """m, for the 5 % offset method."""
     elastic_line: ElasticLine = "secant"
     """Of the two equal-energy methods."""
-
-    def __post_init__(self) -> None:
-        if self.elastic_line not in get_args(ElasticLine):
-            raise TimberlabError(f"--elastic-line is '{self.elastic_line}'", "Choose secant or chord")
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -71,10 +71,6 @@ class LawFit:
 
 def family_of(history: History, law: str, sides: Sides = "separate", points: int | None = None) -> Family:
     """The parameters that a fit of this law to this test has."""
-    if law not in FAMILIES:
-        raise TimberlabError(f"--model is '{law}'", f"Give one of {', '.join(FAMILIES)}, or best")
-    if sides not in get_args(Sides):
-        raise TimberlabError(f"--sides is '{sides}'", f"Give one of {', '.join(get_args(Sides))}")
     if points is not None and not 2 <= points <= MAX_FIT_POINTS:
         raise TimberlabError(f"--points is {points}", f"Give 2 to {MAX_FIT_POINTS}")
     envelopes = _envelopes(history)

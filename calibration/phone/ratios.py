@@ -11,7 +11,7 @@ import numpy as np
 
 from calibration.phone.profile import METRICS, Activity, Band, Coefficients
 from models.arrays import Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 Family = Literal["logistic", "gev"]
 
@@ -146,10 +146,8 @@ def fit_activity(ratios: Mapping[str, Array], activity: Activity) -> dict[str, R
         return None
     fits = {}
     for metric in METRICS:
-        try:
+        with located(place=f"{activity} {metric}"):
             fits[metric] = fit_ratios(ratios[metric], FAMILY[activity])
-        except TimberlabError as error:
-            raise TimberlabError(error.cause, error.remedy, place=f"{activity} {metric}") from None
     return fits
 
 

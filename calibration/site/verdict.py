@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -38,14 +39,16 @@ def typical_vdv(walks: Sequence[Metrics]) -> float:
     return float(np.mean([walk.vdv**4 for walk in walks]) ** 0.25)
 
 
+def judge_walks(walks: Sequence[Metrics], use: str, crossings: float) -> Comfort:
+    response_factor = float(np.percentile([walk.response_factor for walk in walks], RESPONSE_PERCENTILE))
+    return judge_comfort(typical_vdv(walks), response_factor, use, crossings)
+
+
 def reach_verdict(walks: Sequence[Corrected], findings: Sequence[Finding], use: str, crossings: float) -> Verdict:
     def having(*severities: str) -> tuple[Finding, ...]:
         return tuple(finding for finding in findings if finding.severity in severities)
 
-    def judged(metrics: list[Metrics]) -> Comfort:
-        response_factor = float(np.percentile([walk.response_factor for walk in metrics], RESPONSE_PERCENTILE))
-        return judge_comfort(typical_vdv(metrics), response_factor, use, crossings)
-
+    judged = partial(judge_walks, use=use, crossings=crossings)
     if having("no_verdict") or not walks:
         return Verdict("inconclusive", None, None, having("no_verdict"))
     comfort = judged([walk.best for walk in walks])

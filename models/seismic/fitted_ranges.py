@@ -15,7 +15,7 @@ def outside(
         return []
     unit = f" {unit}".rstrip()
     known = f"outside the {low:.4g} to {high:.4g}" if high > low else f"not the {low:.4g}"
-    return [f"{quantity} is {value:.4g}{unit}, {known}{unit} {basis}."]
+    return [f"{quantity} is {value:.3g}{unit}, {known}{unit} {basis}."]
 
 
 def near(value: float) -> tuple[float, float]:

@@ -16,7 +16,7 @@ import numpy as np
 from acquisition.files.schema import validate
 from acquisition.files.schemas.building import building_toml
 from acquisition.files.schemas.design import DesignFile
-from apps.jobs.design import design_contents
+from apps.jobs.light_frame_design import design_contents
 from models.arrays import GRAVITY
 from models.seismic.wall_catalogue import CATALOGUE_LENGTH_M, NAIL_DUCTILITIES
 

@@ -173,13 +173,13 @@ def test_two_specimens_have_no_characteristic_value(timberlab):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ((WALL,), "same test"),
+        ((WALL,), "same data"),
         (("--diameter-mm", "nan"), "--diameter-mm is nan"),
         (("--height-mm", 2.95), "--height-mm is 2.95"),
         (("--mass-t", -1), "--mass-t"),
         (("--corner-period-s", 0), "--corner-period-s"),
         (("--yield-method", "mine"), "en12512_b"),
-        (("--elastic-line", "tangent"), "secant or chord"),
+        (("--elastic-line", "tangent"), "secant, chord"),
         (("--zero", "maybe"), "auto, start, none"),
         (("--force", "pull"), "no column 'pull'"),
         (("--force-unit", "stone"), "--force-unit"),

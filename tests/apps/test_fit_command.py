@@ -105,7 +105,7 @@ def test_pivot_is_exported_as_a_link_table_and_as_toml(timberlab, pivot, tmp_pat
     x = np.linspace(-100, 100, 501)
     assert np.interp(x, d, f) == pytest.approx(pivot.law.backbone(x / 1e3) / 1e3, abs=1e-6)
     assert float(rows[0]["Alpha2"]) == pytest.approx(pivot.law.negative_alpha)
-    table = validate(tomllib.loads(export_model(model, to="toml").text), LawTable)
+    table = validate(tomllib.loads(export_model(model, target="toml").text), LawTable)
     assert table.resolve(model, "nail", count=1).law.peak()[1] == pytest.approx(pivot.law.peak()[1] / 2)
     assert "--for sap2000" in timberlab("export", model, "--for", "opensees").error
 
@@ -114,7 +114,7 @@ def test_pivot_is_exported_as_a_link_table_and_as_toml(timberlab, pivot, tmp_pat
 def test_the_exported_command_gives_the_fitted_loops_in_opensees(opensees, tmp_path, law):
     result = fit_model(WALL, model=law, save=tmp_path / "m.json", **COLUMNS)
     opensees.wipe()
-    exec(export_model(tmp_path / "m.json", save=tmp_path / "m.py").text, {"ops": opensees})
+    exec(export_model(tmp_path / "m.json", to=tmp_path / "m.py").text, {"ops": opensees})
     opensees.testUniaxialMaterial(1)
     path = 40 * np.sin(np.linspace(0, 6 * np.pi, 1500))
     forces = [opensees.setStrain(x) or opensees.getStress() for x in path.tolist()]

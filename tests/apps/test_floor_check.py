@@ -241,7 +241,7 @@ def test_of_the_real_files_only_the_slab_gets_a_verdict(shared):
         ({"profile": "missing.json"}, "does not exist"),
         ({"profile": SAMPLES / "laboratory-pairs.csv"}, "not a phone profile"),
         ({"correction": "gain"}, "no gain"),
-        ({"correction": "magic"}, "gain or ratios"),
+        ({"correction": "magic"}, "gain, ratios"),
     ],
 )
 def test_refusals(options, message):
@@ -250,7 +250,7 @@ def test_refusals(options, message):
 
 
 def test_a_file_given_twice(timberlab):
-    assert "same recording" in timberlab("floor", "check", PROTOCOL[2], PROTOCOL[2]).error
+    assert "same data" in timberlab("floor", "check", PROTOCOL[2], PROTOCOL[2]).error
 
 
 @pytest.mark.parametrize("count", [3, 17, 70, 300])

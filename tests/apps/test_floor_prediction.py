@@ -143,7 +143,7 @@ def test_simulate_reports_the_metrics_of_a_check(timberlab, tmp_path):
 
 def test_a_seed_repeats_and_a_walker_twice_as_heavy_doubles_the_dose():
     def doses(seed, mass):
-        return simulate_floor(JOISTED, walkers=1, seed=seed, walker_masses=[mass]).floor.prediction.values("vdv")
+        return simulate_floor(JOISTED, walkers=1, seed=seed, walker_masses_kg=[mass]).floor.prediction.values("vdv")
 
     assert doses(1, 100) == pytest.approx(2 * doses(1, 50))
     assert doses(2, 50) != pytest.approx(doses(1, 50))
@@ -168,7 +168,7 @@ def test_measure_then_ask_what_a_screed_would_do(timberlab, tmp_path):
 
 def test_the_same_screed_again_changes_nothing(tmp_path):
     path = written(tmp_path, "joisted", screed={"thickness_mm": 50, "density_kg_per_m3": 2200})
-    result = simulate_floor(path, walkers=1, frequency=12, screed_mm=50)
+    result = simulate_floor(path, walkers=1, frequency_hz=12, screed_mm=50)
     assert result.with_screed.comfort.walk_vdv == pytest.approx(result.floor.comfort.walk_vdv)
 
 
@@ -181,7 +181,7 @@ def test_a_load_that_cannot_reach_the_floor_is_not_trusted():
 
 
 def test_a_pass_is_doubted_when_no_load_reaches_the_floor():
-    report = floor_simulate_report(simulate_floor(SAMPLES / "laboratory.toml", walkers=2, paces=[1.4]))
+    report = floor_simulate_report(simulate_floor(SAMPLES / "laboratory.toml", walkers=2, paces_hz=[1.4]))
     assert report.tone == "caution" and "far too little" in report.headline
 
 
@@ -191,7 +191,7 @@ def test_a_screed_tried_on_a_floating_floor_floats_too(tmp_path):
 
 
 def test_simulate_warns_of_extrapolation_and_of_a_doubtful_update():
-    warnings = " ".join(simulate_floor(JOISTED, walkers=1, paces=[1.0], frequency=8).warnings)
+    warnings = " ".join(simulate_floor(JOISTED, walkers=1, paces_hz=[1.0], frequency_hz=8).warnings)
     assert "1.4 to 2.6 Hz" in warnings and "0.5 to 2" in warnings
 
 

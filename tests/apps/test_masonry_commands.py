@@ -222,7 +222,9 @@ def test_design_says_what_it_misses(timberlab, edited):
 
 def test_floors_side_by_side(timberlab, edited, tmp_path):
     options = ("--records", MOTIONS, "--json")
-    found = timberlab("compare-floors", HOUSE, *options, "--force-factors", "0.2,3", "--out", tmp_path / "out").json
+    found = timberlab(
+        "masonry", "compare-floors", HOUSE, *options, "--force-factors", "0.2,3", "--out", tmp_path / "out"
+    ).json
     as_built, rigid, retrofitted, weak, strong = found["variants"]
     assert as_built["mean_collapse_pga_g"] < rigid["mean_collapse_pga_g"]
     assert (as_built["ended_by"]["wall out of plane"], as_built["q_from_period"]["count"]) == (3, 0)
@@ -234,15 +236,15 @@ def test_floors_side_by_side(timberlab, edited, tmp_path):
 
 
 def test_compare_floors_refuses_quickly(timberlab, edited):
-    assert "light-frame building" in timberlab("compare-floors", sample_path("buildings/example.toml")).error
-    assert "force factor" in timberlab("compare-floors", HOUSE, "--force-factors", "nan").error
+    assert "light-frame building" in timberlab("masonry", "compare-floors", sample_path("buildings/example.toml")).error
+    assert "force factor" in timberlab("masonry", "compare-floors", HOUSE, "--force-factors", "nan").error
     bare = edited(HOUSE, {"floors/first/plywood": None, "floors/attic/plywood": None})
-    assert "No floor has plywood" in timberlab("compare-floors", bare, "--force-factors", 2).error
+    assert "No floor has plywood" in timberlab("masonry", "compare-floors", bare, "--force-factors", 2).error
 
 
 def test_q_from_an_observed_period(timberlab):
     def run(*options):
-        return timberlab("effective-period", "--period", 0.14, *options, "--json")
+        return timberlab("masonry", "effective-period", "--period", 0.14, *options, "--json")
 
     assert run("--effective-period", 0.252).json["q"] == pytest.approx(3, abs=0.01)
     assert "outside the 1 to 4" in run("--q", 5).json["warnings"][0]
@@ -272,5 +274,5 @@ def test_a_missed_target_is_not_called_good(edited):
 
 
 def test_the_headline_counts_the_records_that_its_means_leave_out(timberlab):
-    out = timberlab("compare-floors", HOUSE, "--records", MOTIONS, "--max-intensity", 0.2).out
+    out = timberlab("masonry", "compare-floors", HOUSE, "--records", MOTIONS, "--max-intensity", 0.2).out
     assert "(3 of 3 with rigid floors, 3 of 3 retrofitted), so do not rank" in " ".join(out.split())

@@ -24,7 +24,7 @@ MISS = pytest.mark.xfail(strict=True, raises=AssertionError, reason="missed: the
 def test_median_metrics(shared, agrees, load):
     pairs = pd.read_csv(shared / "reference" / "phone_pairs_laboratory.csv")
     measured = pairs[pairs["test"].isin(ONE_PERSON_WALKING_STRAIGHT)]
-    simulated = simulate_floor(SAMPLES / "laboratory.toml", load=load, walker_masses=[70, 78]).floor.prediction
+    simulated = simulate_floor(SAMPLES / "laboratory.toml", load=load, walker_masses_kg=[70, 78]).floor.prediction
     for metric, unit in UNITS.items():
         ours, reference = np.median(simulated.values(metric)), measured[f"reference_{metric}"].median()
         quantity, source = f"Median {metric}, {load} load ({unit})", "Mazelli 2025, table II-52"

@@ -161,7 +161,7 @@ def test_effective_period(agrees, period, q, printed, table):
 
 def test_hysteretic_energy(agrees, timberlab):
     options = ("--period", 0.14, "--q", 3.5, "--mass-t", 43.267, "--duration", 4.6, "--pseudo-velocity", 0.884)
-    found = timberlab("effective-period", *options, "--json").json
+    found = timberlab("masonry", "effective-period", *options, "--json").json
     assert (found["ductility"], found["effective_period_s"]) == (6.625, pytest.approx(0.28, abs=0.005))
     for quantity, key, printed in (
         ("Duration of the response (s)", "response_duration_s", 7.68),

@@ -31,7 +31,7 @@ def test_peer_ordinates(motions, agrees):
     rows = [row for row in rows if 0.2 <= float(row["Period (sec)"]) <= 5]
     ours, published = [], []
     for index, file in enumerate(sorted((motions / "peer").glob("*.AT2"))):
-        ours.append(compute_spectrum(file, periods=[float(row["Period (sec)"]) for row in rows]).main.sa / GRAVITY)
+        ours.append(compute_spectrum(file, periods_s=[float(row["Period (sec)"]) for row in rows]).main.sa / GRAVITY)
         column = f"RSN-{file.name[3:].split('_')[0]} Horizontal-{index % 2 + 1} pSa (g)"
         published.append([float(row[column]) for row in rows])
     assert np.shape(ours)[0] == 12
@@ -46,7 +46,7 @@ def test_itaca_ordinates(motions, agrees, damping, column):
         table = np.loadtxt(motions / "itaca-old" / f"{name}.rs", skiprows=1)
         table = table[(table[:, 0] >= 0.2) & (table[:, 0] <= 5)]
         file = motions / "itaca-old" / f"{name}.cor.acc"
-        ours.append(compute_spectrum(file, periods=table[:, 0], damping=damping).main.sa)
+        ours.append(compute_spectrum(file, periods_s=table[:, 0], damping=damping).main.sa)
         published.append(table[:, column])
     quantity = f"L'Aquila Sa at {100 * damping:g} % damping, 0.2–5 s, worst (m/s²)"
     agrees(quantity, **worst(ours, published), source="ITACA", rel=0.01)
@@ -79,7 +79,7 @@ def test_header_peaks(motions, agrees, pattern, peaks):
 )
 def test_el_centro_peaks(motions, agrees, file, dt, peak, source):
     """These files give no peak. The values are the widely quoted ones, to three digits."""
-    ours = compute_spectrum(motions / file, periods=[1], dt=dt, unit="g").main.pga / GRAVITY
+    ours = compute_spectrum(motions / file, periods_s=[1], dt=dt, unit="g").main.pga / GRAVITY
     agrees(f"Peak of {file} (g)", ours=ours, reference=peak, source=source, abs=5e-4)
 
 

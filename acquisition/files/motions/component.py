@@ -9,7 +9,7 @@ import numpy as np
 from acquisition.recording import Calibration, Channel, EvenTime, Recording
 from acquisition.units import find_unit
 from models.arrays import Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 MAX_RECORD_SAMPLES = 2_000_000
 TIME_STEP_RANGE_S = (1e-5, 0.5)
@@ -46,10 +46,8 @@ def read_samples(lines: list[str], start: int, stop: int | None = None, *, width
             fields = [line[at : at + width].strip() for at in range(0, len(line.rstrip()), width)]
         else:
             fields = fields_of(line)
-        try:
+        with located(place=f"line {number}"):
             values.extend(to_number(field, "A sample") for field in fields)
-        except TimberlabError as error:
-            raise TimberlabError(error.cause, error.remedy, place=f"line {number}") from None
         check_length(len(values))
         latest = (latest + fields)[-6:]
     if (stop is None or stop >= len(lines)) and lines[-1][-1:].strip():

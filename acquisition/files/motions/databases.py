@@ -8,7 +8,7 @@ from acquisition.files.motions import csmip, keyed_headers, peer
 from acquisition.files.options import ReadOptions
 from acquisition.files.text import decode_text, read_text
 from acquisition.recording import Recording
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 MAX_RECORD_BYTES = 50_000_000
 
@@ -36,10 +36,8 @@ def read_database_record(path: PathLike, options: ReadOptions) -> Recording:
     lines = record_lines(file, options)
     if (read := _reader(lines)) is None:
         raise TimberlabError("This is not a PEER, ESM, ITACA, K-NET or CSMIP V2 record", file=file)
-    try:
+    with located(file):
         return read(lines, file)
-    except TimberlabError as error:
-        raise error.in_file(file) from None
 
 
 def record_lines(path: Path, options: ReadOptions) -> list[str]:

@@ -16,7 +16,7 @@ from acquisition.files.options import ReadOptions
 from acquisition.recording import Calibration, Channel, EvenTime, Recording
 from acquisition.units import si_factor
 from models.arrays import GRAVITY
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 HEAD_BYTES = 4096
 INSTRUMENT_SUFFIXES = (".tdms", ".mseed", ".miniseed", ".lvm", ".uff", ".unv")
@@ -32,7 +32,7 @@ def read_motion(
     """A channel in m/s², evenly sampled, for each component. ``dt`` (s) and ``unit`` serve files that give none."""
     check_options(dt, unit)
     file = existing_file(path)
-    try:
+    with located(file):
         if is_database_record(head := head_of(file), file):
             recording = read_database_record(file, reading)
         elif file.suffix.lower() in INSTRUMENT_SUFFIXES:
@@ -41,8 +41,6 @@ def read_motion(
             raise TimberlabError("The file holds a spectrum, not a record", "Use the file of the ground's acceleration")
         else:
             recording = read_columns(file, dt, unit, reading)
-    except TimberlabError as error:
-        raise error.in_file(file) from None
     doubts = [text for channel in recording.channels for text in _doubts(channel, dt, unit)]
     return replace(recording, warnings=tuple(dict.fromkeys([*recording.warnings, *doubts])))
 

@@ -1,6 +1,6 @@
 """The saved fitted model: a law, the specimen it describes, and how far it can be trusted."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -136,7 +136,7 @@ class FittedModel(Strict):
         return [law_from_keys(self.law_name, sets[index]) for index in order]
 
 
-def save_model(path: PathLike, model: FittedModel, inputs: Iterable[InputFile], *, overwrite: bool = False) -> Path:
+def save_model(path: PathLike, model: FittedModel, inputs: Sequence[InputFile], *, overwrite: bool = False) -> Path:
     return save_document(path, KIND, FORMAT_VERSION, model, inputs, overwrite=overwrite)
 
 

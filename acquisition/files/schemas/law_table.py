@@ -1,5 +1,6 @@
 """How any TOML file gives a law: inline, or as ``model = "file.json"``."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -27,6 +28,14 @@ class GivenLaw:
     model: FittedModel | None = None
     inputs: tuple[InputFile, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def tested_reach(self) -> tuple[float, float]:
+        """How far the test went in each direction, m. An inline law is taken to hold everywhere."""
+        if self.model is None:
+            return math.inf, math.inf
+        tested = self.model.tested
+        return abs(tested.positive.displacement_mm) / 1e3, abs(tested.negative.displacement_mm) / 1e3
 
     def plausible_laws(self, count: int, seed: int = 0) -> list[Law]:
         """Draws from the fit's uncertainty, scaled alike. An inline law has none, and is repeated."""

@@ -1,6 +1,6 @@
 """The file that ``calibrate sensor`` saves, and that a bench refers to."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, Self
 
@@ -43,7 +43,7 @@ class SensorFile(Strict):
         return self
 
 
-def save_sensor(path: PathLike, sensor: SensorFile, inputs: Iterable[InputFile], *, overwrite: bool = False) -> Path:
+def save_sensor(path: PathLike, sensor: SensorFile, inputs: Sequence[InputFile], *, overwrite: bool = False) -> Path:
     return save_document(path, _KIND, _VERSION, sensor, inputs, overwrite=overwrite)
 
 

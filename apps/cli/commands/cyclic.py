@@ -1,12 +1,12 @@
 """``cyclic``, ``monotonic`` and ``protocol``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from apps.cli.curve_options import COLUMN, reading_a_curve
-from apps.cli.tree import ForceOverwrite, app, group, reporting
+from apps.cli.tree import ForceOverwrite, app, group, reporting, with_unit
 
 if TYPE_CHECKING:
     from apps.reports.document import Report
@@ -20,11 +20,6 @@ Files = Annotated[
 TransducerUnit = Annotated[
     str | None, typer.Option(metavar="UNIT", help="The unit of the other transducers, if not that of the displacement.")
 ]
-
-
-def _with_unit(flag: str, description: str) -> Any:
-    """An option whose unit has capitals, which may also be typed without them."""
-    return typer.Option(flag, flag.lower(), help=description)
 
 
 @app.command("cyclic")
@@ -57,7 +52,7 @@ def cyclic(
     brackets: Annotated[int | None, typer.Option(help="How many brackets share the base shear.")] = None,
     hold_downs: Annotated[int | None, typer.Option(help="How many hold-downs there are at each end.")] = None,
     vertical_load_kN: Annotated[
-        float | None, _with_unit("--vertical-load-kN", "The whole vertical load on a wall. Adds its behaviour factor.")
+        float | None, with_unit("--vertical-load-kN", "The whole vertical load on a wall. Adds its behaviour factor.")
     ] = None,
     mass_t: Annotated[
         float | None, typer.Option(help="The wall's seismic mass, if not its vertical load over g.")
@@ -66,7 +61,7 @@ def cyclic(
         float, typer.Option(help="T_C of the spectrum; 0.5 s is Eurocode 8 type 1, ground B.")
     ] = 0.5,
     design_resistance_kN: Annotated[
-        float | None, _with_unit("--design-resistance-kN", "The calculated resistance, for the overstrength and for q.")
+        float | None, with_unit("--design-resistance-kN", "The calculated resistance, for the overstrength and for q.")
     ] = None,
     distribution: Annotated[
         str, typer.Option(metavar="lognormal|normal", help="Of the strength in a series, for EN 14358.")
@@ -96,7 +91,7 @@ def cyclic(
     }
     if len(files) == 1:
         return cyclic_report(evaluate_cyclic(files[0], **options))
-    return series_report(evaluate_series(files, distribution=cast(Any, distribution), **options))
+    return series_report(evaluate_series(files, distribution=distribution, **options))
 
 
 @monotonic.command("joint")
@@ -105,7 +100,7 @@ def cyclic(
 def monotonic_joint(
     files: Files,
     estimated_load_kN: Annotated[
-        float | None, _with_unit("--estimated-load-kN", "F_est. Read from the first loading if not given.")
+        float | None, with_unit("--estimated-load-kN", "F_est. Read from the first loading if not given.")
     ] = None,
     **curve: Any,
 ) -> "Report":
@@ -133,7 +128,7 @@ def monotonic_beam(
     ] = None,
     transducer_unit: TransducerUnit = None,
     shear_modulus_MPa: Annotated[
-        float | None, _with_unit("--shear-modulus-MPa", "G, for the global modulus; infinite by default.")
+        float | None, with_unit("--shear-modulus-MPa", "G, for the global modulus; infinite by default.")
     ] = None,
     **curve: Any,
 ) -> "Report":
@@ -172,7 +167,7 @@ def monotonic_diaphragm(
     from apps.jobs.monotonic import evaluate_diaphragm_test
     from apps.reports.monotonic import diaphragm_test_report
 
-    result = evaluate_diaphragm_test(file, span_mm=span_mm, width_mm=width_mm, layout=cast(Any, layout), **curve)
+    result = evaluate_diaphragm_test(file, span_mm=span_mm, width_mm=width_mm, layout=layout, **curve)
     return diaphragm_test_report(result)
 
 

@@ -6,10 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from apps.cli.commands.buildings import BuildingPath, Components, DampingRatio, PDelta, Records, RecordStep, RecordUnit
-from apps.cli.tree import Cluster, ForceOverwrite, Workers, app, number_list, progress_bar, reporting
+from apps.cli.tree import Cluster, ForceOverwrite, Workers, app, group, number_list, progress_bar, reporting
 
 if TYPE_CHECKING:
     from apps.reports.document import Report
+
+
+masonry = group("Masonry buildings: their floors compared, and q from the lengthening of their period.")
+app.add_typer(masonry, name="masonry")
 
 
 @app.command("diaphragm")
@@ -28,7 +32,7 @@ def diaphragm(
     return diaphragm_report(model_diaphragm(file, save=save, overwrite=force_overwrite))
 
 
-@app.command("compare-floors")
+@masonry.command("compare-floors")
 @reporting
 def compare_floors(
     file: BuildingPath,
@@ -70,7 +74,7 @@ def compare_floors(
     return floor_comparison_report(comparison)
 
 
-@app.command("effective-period")
+@masonry.command("effective-period")
 @reporting
 def effective_period(
     period: Annotated[float, typer.Option(help="The building's initial period, in s.")],

@@ -72,7 +72,7 @@ def export(
         from apps.jobs.export_model import export_model
         from apps.reports.export_model import export_model_report
 
-        return export_model_report(export_model(file, save=to, to=target, overwrite=force_overwrite))
+        return export_model_report(export_model(file, to=to, target=target, overwrite=force_overwrite))
     if target is not None:
         raise TimberlabError("--for applies to a fitted model, and this is none", "Leave it out", file=file)
     if to is None:

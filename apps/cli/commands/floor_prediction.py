@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.tree import Cluster, ForceOverwrite, Workers, floor, number_list, progress_bar, reporting
+from apps.cli.tree import Cluster, ForceOverwrite, Workers, floor, number_list, progress_bar, reporting, with_unit
 
 if TYPE_CHECKING:
     from apps.reports.document import Report
@@ -47,7 +47,9 @@ def simulate(
     damping: Annotated[float | None, typer.Option(help="The measured damping ratio: 0.02 is 2 %.")] = None,
     screed_mm: Annotated[float | None, typer.Option(help="Compare with this screed, in place of any there is.")] = None,
     screed_density: Annotated[float | None, typer.Option(help="Of that screed, in kg/m3; 1630 by default.")] = None,
-    screed_modulus_mpa: Annotated[float | None, typer.Option(help="Of that screed; 25000 by default.")] = None,
+    screed_modulus_MPa: Annotated[
+        float | None, with_unit("--screed-modulus-MPa", "Of that screed; 25000 by default.")
+    ] = None,
     weighting: Annotated[str, typer.Option(help="The frequency weighting: Wb, Wk, Wm or Wg.")] = "Wb",
     use: Annotated[
         str | None, typer.Option(help="The use to judge by, as for floor check; the file's by default.")
@@ -61,17 +63,17 @@ def simulate(
     result = simulate_floor(
         file,
         load=load,
-        paces=number_list(paces, "--paces"),
+        paces_hz=number_list(paces, "--paces"),
         walkers=walkers,
-        walker_masses=None if walker_masses is None else number_list(walker_masses, "--walker-masses"),
+        walker_masses_kg=None if walker_masses is None else number_list(walker_masses, "--walker-masses"),
         direction=direction,
         seed=seed,
         measured=measured,
-        frequency=frequency,
+        frequency_hz=frequency,
         damping=damping,
         screed_mm=screed_mm,
-        screed_density=screed_density,
-        screed_modulus_mpa=screed_modulus_mpa,
+        screed_density_kg_per_m3=screed_density,
+        screed_modulus_MPa=screed_modulus_MPa,
         weighting=weighting,
         use=use,
         crossings=crossings,

@@ -1,6 +1,5 @@
 """The commands for earthquake records, sheathed walls and seismic design."""
 
-import inspect
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Annotated
@@ -13,12 +12,11 @@ from apps.cli.tree import ForceOverwrite, app, number_list, progress_bar, report
 if TYPE_CHECKING:
     from apps.reports.document import Report
 
-DESIGNS = {
-    "light-frame": ("apps.jobs.design:design_building", "apps.reports.design:design_report"),
-    "clt": ("apps.jobs.clt_design:design_clt", "apps.reports.clt_design:clt_design_report"),
-    "masonry": ("apps.jobs.masonry_design:design_retrofit", "apps.reports.masonry_design:retrofit_design_report"),
+_DESIGN_REPORTS = {
+    "light-frame": "apps.reports.light_frame_design:light_frame_design_report",
+    "clt": "apps.reports.clt_design:clt_design_report",
+    "masonry": "apps.reports.masonry_design:retrofit_design_report",
 }
-"""For each ``system`` of a design file, its job and its report."""
 
 
 @app.command("spectrum")
@@ -49,13 +47,13 @@ def spectrum(
 
     result = compute_spectrum(
         record,
-        periods=None if periods is None else number_list(periods, "--periods"),
+        periods_s=None if periods is None else number_list(periods, "--periods"),
         damping=damping,
         dt=dt,
         unit=unit,
         component=component,
-        building_period=building_period,
-        ag=ag,
+        building_period_s=building_period,
+        ag_g=ag,
         ground=ground,
         spectrum_type=spectrum_type,
         encoding=encoding,
@@ -101,12 +99,7 @@ def design(
     force_overwrite: ForceOverwrite = False,
 ) -> "Report":
     """Design a building for an earthquake, by the rules of its file's system."""
-    from acquisition.files.schema import keyword_of, read_toml
-    from models.errors import TimberlabError
+    from apps.jobs.design import design_building
 
-    system = keyword_of(read_toml(file), "system", list(DESIGNS), file)
-    job, report = map(resolve_name, DESIGNS[system])
-    given = {name: value for name, value in {"q": q, "nail_ductility": nail_ductility}.items() if value is not None}
-    for name in given.keys() - inspect.signature(job).parameters.keys():
-        raise TimberlabError(f"--{name.replace('_', '-')} has no meaning for a {system} building", "Leave it out")
-    return report(job(file, **given, save=save, overwrite=force_overwrite))
+    result = design_building(file, q=q, nail_ductility=nail_ductility, save=save, overwrite=force_overwrite)
+    return resolve_name(_DESIGN_REPORTS[result.building.file.system])(result)

@@ -118,7 +118,7 @@ def _simulate(path: Path) -> None:
         walkers = entries.count("Walkers at each pace", "simulate:walkers", 20)
         screed = entries.amount("Compare with a screed of (mm)", "simulate:screed")
     options = entries.given(
-        load=load, direction=direction, walkers=walkers, frequency=frequency, damping=damping, screed_mm=screed
+        load=load, direction=direction, walkers=walkers, frequency_hz=frequency, damping=damping, screed_mm=screed
     )
     report = on_request(
         "simulate",

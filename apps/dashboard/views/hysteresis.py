@@ -139,7 +139,7 @@ def _stops(slider: Slider) -> tuple[str, ...]:
 def _downloads(result: FitResult) -> list[Download]:
     def write_export(path: Path) -> None:
         save_fit(result, model := path.with_name("model.json"))
-        export_model(model, save=path)
+        export_model(model, to=path)
 
     offered = [written_by("Model", "model.json", partial(save_fit, result))]
     if result.law.name in _EXPORTS:

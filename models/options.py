@@ -14,7 +14,12 @@ def in_range(value: float, option: str, low: float, high: float) -> float:
 
 
 def one_of(given: str, option: str, choices: Any) -> Any:
-    """The member of a ``Literal`` that the user meant."""
-    if (name := given.lower().replace("_", "-")) not in get_args(choices):
-        raise TimberlabError(f"{option} is '{given}'", f"Give one of {', '.join(get_args(choices))}")
-    return name
+    """The choice that the user meant, in any letter case and with - or _. ``choices`` is a ``Literal``, or names."""
+    names = {_folded(name): name for name in get_args(choices) or choices}
+    if _folded(given) not in names:
+        raise TimberlabError(f"{option} is '{given}'", f"Give one of {', '.join(names.values())}")
+    return names[_folded(given)]
+
+
+def _folded(name: str) -> str:
+    return str(name).strip().casefold().replace("_", "-")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from apps.jobs.design import TORSIONAL_IRREGULARITY_RATIO, DesignResult
+from apps.jobs.light_frame_design import TORSIONAL_IRREGULARITY_RATIO, LightFrameDesign
 from apps.reports.building import by_direction, drawing_figures
 from apps.reports.document import Figure, Report, Series, Table, number
 from models.arrays import GRAVITY
@@ -40,7 +40,7 @@ _MODE_COLUMNS = {
 }
 
 
-def design_report(result: DesignResult) -> Report:
+def light_frame_design_report(result: LightFrameDesign) -> Report:
     actions, site = result.actions, result.file.spectrum
     walls, storeys = _wall_rows(result), _storey_rows(result)
     modes = [
@@ -117,7 +117,7 @@ def _both(values: Any, unit: str) -> str:
     return ", ".join(parts)
 
 
-def _wall_rows(result: DesignResult) -> list[list[Any]]:
+def _wall_rows(result: LightFrameDesign) -> list[list[Any]]:
     return [
         [
             *(wall.name, wall.storey, DIRECTIONS[wall.direction], wall.shear / 1e3, wall.moment / 1e3),
@@ -128,7 +128,7 @@ def _wall_rows(result: DesignResult) -> list[list[Any]]:
     ]
 
 
-def _storey_rows(result: DesignResult) -> list[list[Any]]:
+def _storey_rows(result: LightFrameDesign) -> list[list[Any]]:
     values = np.dstack([result.actions.storey_shears / 1e3, 100 * result.design_drifts, result.actions.torsion_ratios])
     return [
         [storey + 1, name, *values[direction, storey].tolist()]
@@ -137,7 +137,7 @@ def _storey_rows(result: DesignResult) -> list[list[Any]]:
     ]
 
 
-def _schedule(result: DesignResult) -> Table:
+def _schedule(result: LightFrameDesign) -> Table:
     """Walls that are built alike, together."""
     groups: dict[tuple[int, int, int, int], list[str]] = {}
     for wall in result.walls:
@@ -148,7 +148,7 @@ def _schedule(result: DesignResult) -> Table:
     return Table("schedule", "What to build", columns, rows, note, "summary")
 
 
-def _spectrum_figure(result: DesignResult) -> Figure:
+def _spectrum_figure(result: LightFrameDesign) -> Figure:
     periods, ordinates = result.spectrum_periods_s, result.spectrum / GRAVITY
     marks = [
         Series([period], [np.interp(period, periods, ordinates)], f"Main mode along {name}", "points")
@@ -157,7 +157,7 @@ def _spectrum_figure(result: DesignResult) -> Figure:
     return Figure("spectrum", "Design spectrum", "Period (s)", "Sd (g)", [Series(periods, ordinates), *marks])
 
 
-def _method(result: DesignResult) -> list[str]:
+def _method(result: LightFrameDesign) -> list[str]:
     site, rules, shape = result.file.spectrum, result.file.rules, result.file.spectrum.shape()
     directions = "the 30 % rule" if rules.directions == "30%" else "SRSS"
     torsion = f"An accidental eccentricity of {100 * rules.accidental_eccentricity:g} % acts as static torques."

@@ -1,0 +1,33 @@
+"""The files that a job is given."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from acquisition.files.access import PathLike
+from acquisition.files.options import ReadOptions
+from acquisition.files.saved import InputFile, hash_input
+from models.errors import TimberlabError
+
+Paths = PathLike | Sequence[PathLike]
+
+
+def as_list(paths: Paths) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
+
+
+def distinct_files(paths: Paths, most: int) -> list[Path]:
+    """One path or several. A file given twice would count its events twice, or understate a series' scatter."""
+    files = as_list(paths)
+    if not 1 <= len(files) <= most:
+        raise TimberlabError(f"{len(files)} files are given", f"Give from 1 to {most}")
+    seen: dict[str, Path] = {}
+    for file in files if len(files) > 1 else ():
+        if (first := seen.setdefault(hash_input(file).sha256, file)) is not file:
+            raise TimberlabError(f"This holds the same data as {first}", "Give each file once", file=file)
+    return files
+
+
+def hash_measurements(paths: Paths, reading: ReadOptions) -> tuple[InputFile, ...]:
+    """With the StationXML file, if there is one: it sets every value."""
+    return tuple(hash_input(file) for file in (*as_list(paths), reading.get("station_xml")) if file)
