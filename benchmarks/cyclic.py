@@ -12,13 +12,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-import sample_data
 from apps.jobs.cyclic import evaluate_cyclic
 from apps.reports.cyclic import cyclic_report
 from benchmarks.measuring import report, run_command
 from calibration.cyclic.running import RunningEvaluation
+from sample_data import sample_path
 
-WALL = Path(sample_data.__file__).parent / "cyclic" / "simulated-wall.csv"
+WALL = sample_path("cyclic/simulated-wall.csv")
 BLOCK = 100
 
 

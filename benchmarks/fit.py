@@ -11,11 +11,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-import sample_data
 from apps.jobs.fit import adjust_fit, fit_model
 from apps.reports.fit import fit_report
+from benchmarks.cyclic import write
 from benchmarks.measuring import report, run_command
 from models.hysteresis.bilinear import Bilinear
 from models.hysteresis.curee import Curee
@@ -23,7 +22,6 @@ from models.hysteresis.elastic import contact
 from models.hysteresis.mirra import Mirra
 from models.hysteresis.pivot import Pivot
 
-WALL = Path(sample_data.__file__).parent / "cyclic" / "simulated-wall.csv"
 ROWS = 33_000
 LAWS = (
     Pivot(((0.005, 20e3), (0.035, 36e3), (0.08, 22e3)), 8, 0.35),
@@ -32,15 +30,6 @@ LAWS = (
     Curee(30e3, 4e3, 0.04, 4e6, 0.04, -0.06, 1.3, 0.03, 0.7, 1.15),
     Mirra(36e3, 0.04, 4e6),
 )
-
-
-def write(folder: Path, rows: int) -> Path:
-    sample, random = pd.read_csv(WALL).to_numpy(), np.random.default_rng(0)
-    d, f = (np.interp(np.linspace(0, sample[-1, 0], rows), sample[:, 0], sample[:, column]) for column in (1, 2))
-    file = folder / f"{rows}.csv"
-    columns = np.column_stack([d, random.normal(f, 0.05)])
-    np.savetxt(file, columns, "%.4f", ",", header="displacement (mm),force (kN)", comments="")
-    return file
 
 
 def main() -> None:

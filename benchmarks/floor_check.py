@@ -3,8 +3,8 @@
 python -m benchmarks.floor_check [--quick]
 """
 
+import argparse
 import json
-import sys
 import tempfile
 from pathlib import Path
 
@@ -36,7 +36,9 @@ def timed(file: Path, runs: int) -> float:
 
 
 def main() -> None:
-    quick = "--quick" in sys.argv
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="one run, and no longer recording")
+    quick = parser.parse_args().quick
     with tempfile.TemporaryDirectory() as folder:
         usual = timed(recording(Path(folder), 10), 1 if quick else 5)
         report("timberlab floor check", usual, " s", TARGET_S)

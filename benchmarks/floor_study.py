@@ -16,7 +16,6 @@ import psutil
 import tomli_w
 from scipy import signal
 
-import sample_data
 from acquisition.files.schema import load_toml, read_toml
 from acquisition.files.schemas.floor_grid import GridFile
 from apps.jobs.floor_study import study_floors
@@ -26,9 +25,10 @@ from models.floors.grid import Candidate, candidates
 from models.floors.response import RING_DOWN_SAMPLES, resonators
 from models.floors.study import Walking, prepare
 from models.floors.walking import RATE_HZ, Walk
+from sample_data import sample_path
 
 PUBLISHED_FLOORS = 14_992
-GRID = Path(sample_data.__file__).parent / "floors" / "grid-published.toml"
+GRID = sample_path("floors/grid-published.toml")
 
 
 def doses_by_scipy(walks: list[Walk], frequencies_hz: Array, damping_ratios: tuple[float, ...], gains: Array) -> Array:

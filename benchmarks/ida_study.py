@@ -3,20 +3,18 @@
 python -m benchmarks.ida_study [--quick]
 
 The targets are for the whole command, from start to exit, once its kernels are compiled: the median of three
-runs. The last ratio is of the job
-alone, from the files to the results, as a notebook or the dashboard runs it.
+runs. The last ratio is of the job alone, from the files to the results, as a notebook or the dashboard runs it.
 """
 
 import argparse
 import json
 import time
-from pathlib import Path
 
-import sample_data
 from apps.jobs.ida_study import run_ida_study
 from benchmarks.measuring import run_command, verdict
+from sample_data import sample_path
 
-BUILDINGS = sorted((Path(sample_data.__file__).parent / "buildings").glob("*regular-*.toml"))
+BUILDINGS = sorted(sample_path("buildings").glob("*regular-*.toml"))
 
 
 def main() -> None:

@@ -16,6 +16,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.measuring import verdict
+
 ROOT = Path(__file__).resolve().parents[1]
 CHANNELS, RATE_HZ, STEP = 16, 51_200, 1e-8
 MEMORY_MB = 400
@@ -101,7 +103,7 @@ def lost_to_a_kill(bench: Path, path: Path, after_s: float) -> float:
 
 def show(what: str, value: float, limit: float, unit: str = "") -> bool:
     met = value < limit or value == limit == 0
-    print(f"{what:<46}{value:>9.3g} {unit:<5} target {'under ' * bool(limit)}{limit:g}: {'met' if met else 'MISSED'}")
+    print(f"{what:<46}{value:>9.3g} {unit:<5} target {'under ' * bool(limit)}{limit:g}: {verdict(met)}")
     return met
 
 

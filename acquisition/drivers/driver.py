@@ -21,7 +21,7 @@ from acquisition.recording import Mark
 from acquisition.sensitivity import parse_sensitivity
 from acquisition.streams import Block, Signal, Stream
 from acquisition.units import in_si
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 MAX_CHANNELS = 256
 
@@ -130,7 +130,7 @@ class ChannelSettings(Strict):
 
     def signal(self, setup: Setup, raw_unit: str | None = None) -> Signal:
         """``raw_unit`` is that of the device's numbers, where the driver knows it."""
-        try:
+        with located(place=f"channel '{self.name}'"):
             if self.calibration is not None:
                 sensitivity = load_sensitivity(setup.referred(self.calibration))
             elif self.sensitivity is not None:
@@ -138,9 +138,6 @@ class ChannelSettings(Strict):
             else:
                 return self._unscaled(raw_unit)
             return Signal(self.name, sensitivity.unit, sensitivity.calibration(raw_unit))
-        except TimberlabError as error:
-            place = error.place or f"channel '{self.name}'"
-            raise TimberlabError(error.cause, error.remedy, file=error.file, place=place) from None
 
     def _unscaled(self, raw_unit: str | None) -> Signal:
         written = self.unit or raw_unit

@@ -63,8 +63,6 @@ class Bench:
             raise TimberlabError(
                 f"--duration is {self.duration_s:g}", f"Give seconds, above 0 and up to {MAX_DURATION_S}"
             )
-        if self.start not in ("now", "manual", "level"):
-            raise TimberlabError(f"--start is '{self.start}'", "Choose now, manual or level")
         if self.start == "level" and self.trigger is None:
             remedy = 'Add trigger = { channel = "force", beyond = "1 kN" } to [recording]'
             raise TimberlabError("A start on a level needs a trigger", remedy, file=self.file)

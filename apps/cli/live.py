@@ -16,7 +16,8 @@ from apps.cli.keys import has_keyboard, key_presses
 from apps.cli.terminal import printable
 from apps.jobs.bench_session import BenchSession, BenchSnapshot, RecordResult
 from apps.reports.document import number
-from apps.reports.record import running_facts, shown_unit
+from apps.reports.lab_units import shown_unit
+from apps.reports.record import running_facts
 from models.errors import TimberlabError
 
 _POLL_S = 0.05

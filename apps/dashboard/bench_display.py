@@ -6,7 +6,8 @@ from apps.dashboard import entries, text
 from apps.dashboard.results import figures
 from apps.jobs.bench_session import BenchSnapshot
 from apps.reports.document import Figure, Series, number
-from apps.reports.record import loop_figure, running_facts, shown_unit
+from apps.reports.lab_units import shown_unit
+from apps.reports.record import loop_figure, running_facts
 
 _WINDOWS_S = {10: "10 s", 1: "1 s", 60: "60 s"}
 _HEIGHT = 300

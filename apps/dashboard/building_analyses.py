@@ -20,7 +20,7 @@ from apps.reports.clt_design import clt_design_report
 from apps.reports.clt_modulus import clt_modulus_report
 from apps.reports.clt_period import clt_period_report
 from apps.reports.document import Report
-from apps.reports.masonry_design import retrofit_design_report
+from apps.reports.masonry_design import masonry_design_report
 from apps.reports.masonry_floors import floor_comparison_report
 from apps.reports.pushover import pushover_report
 
@@ -57,7 +57,7 @@ _BY_SYSTEM = {
             "records",
         ),
         Analysis(
-            "Retrofit", "Design the retrofit", "design", design_retrofit, retrofit_design_report, saves="designed.toml"
+            "Retrofit", "Design the retrofit", "design", design_retrofit, masonry_design_report, saves="designed.toml"
         ),
     ),
 }

@@ -9,6 +9,7 @@ from acquisition.files.access import PathLike
 from acquisition.recorder.bench import Bench, as_notes, load_bench
 from acquisition.recorder.bench_file import Start
 from apps.jobs.bench_session import BenchSession, RecordResult
+from models.options import one_of
 
 
 def open_bench(
@@ -57,6 +58,6 @@ def _bench(
     return replace(
         bench,
         duration_s=bench.duration_s if duration_s is None else duration_s,
-        start=start or bench.start,
+        start=one_of(start, "--start", Start) if start else bench.start,
         notes={**bench.notes, **as_notes(notes or {})},
     )

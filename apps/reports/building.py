@@ -7,7 +7,7 @@ import numpy as np
 
 from apps.jobs.assembly import Drawing
 from apps.jobs.building import Building
-from apps.reports.document import Figure, Label, Report, Series, Table
+from apps.reports.document import Figure, Label, Report, Series, Table, number
 from models.seismic.structure import DIRECTIONS, as_matrix
 
 _MODES_SHOWN = 12
@@ -66,6 +66,12 @@ def building_data(building: Building) -> dict[str, Any]:
 def by_direction(values: Any, unit: float = 1.0) -> dict[str, float | None]:
     pairs = zip(DIRECTIONS, values, strict=False)
     return {name.lower(): None if value is None else float(value) / unit for name, value in pairs}
+
+
+def in_directions(values: Any, unit: str = "", scale: float = 1.0) -> str:
+    """A value for each direction, as a fact."""
+    texts = [f"{number(float(value) / scale, 3)} {unit}".rstrip() for value in values]
+    return texts[0] if len(texts) == 1 else ", ".join(map(" ".join, zip(DIRECTIONS, texts, strict=True)))
 
 
 def dynamics_method(building: Building) -> str:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from apps.jobs.clt_design import CltDesignResult
-from apps.reports.building import by_direction, drawing_figures
-from apps.reports.document import Figure, Report, Series, Table, number
+from apps.reports.building import by_direction, drawing_figures, in_directions
+from apps.reports.document import Figure, Report, Series, Table
 from models.arrays import GRAVITY
 from models.seismic.structure import DIRECTIONS
 
@@ -31,12 +31,6 @@ _ENDINGS = {
     "repeated": "the layouts began to repeat, so connectors were from then on only added",
     "capped": "the layout had not settled",
 }
-
-
-def in_directions(values: Any, unit: str, scale: float = 1.0) -> str:
-    """A value for each direction, as a fact."""
-    texts = [f"{number(float(value) / scale, 3)} {unit}" for value in values]
-    return texts[0] if len(texts) == 1 else ", ".join(map(" ".join, zip(DIRECTIONS, texts, strict=True)))
 
 
 def clt_design_report(result: CltDesignResult) -> Report:
@@ -74,6 +68,7 @@ def clt_design_report(result: CltDesignResult) -> Report:
         tone="bad" if result.failures else "caution" if design.ending == "capped" or result.still_excess else "good",
         data={
             "name": result.building.name,
+            "system": "clt",
             "adequate": not result.failures,
             "failures": result.failures,
             "ending": design.ending,
@@ -96,6 +91,7 @@ def clt_design_report(result: CltDesignResult) -> Report:
                 for one in design.iterations
             ],
             "joints": [dict(zip(_JOINT_COLUMNS, row, strict=True)) for row in rows],
+            "saved": result.saved,
         },
         facts=[*facts, *([("Saved building", str(result.saved))] if result.saved else [])],
         blocks=[

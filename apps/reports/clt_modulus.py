@@ -50,6 +50,7 @@ def clt_modulus_report(result: CltModulusResult) -> Report:
             "largest_error": {name: result.largest_error(name) for name in result.moduli},
             "panels": [dict(zip(_MODULUS_COLUMNS, row, strict=True)) for row in moduli],
             "models": [dict(zip(_MODEL_COLUMNS, row, strict=True)) for row in compared],
+            "saved": result.saved,
         },
         facts=[("Saved building", str(result.saved))] if result.saved else [],
         blocks=[

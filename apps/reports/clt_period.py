@@ -3,8 +3,7 @@
 from typing import Any
 
 from apps.jobs.clt_period import CltPeriodResult, WallPeriods
-from apps.reports.building import by_direction
-from apps.reports.clt_design import in_directions
+from apps.reports.building import by_direction, in_directions
 from apps.reports.document import Figure, Report, Series, Table
 from models.arrays import GRAVITY
 from models.seismic.clt.period import Resonance

@@ -70,11 +70,7 @@ def series_report(result: SeriesResult) -> Report:
 
 def _chapter(report: Report) -> Report:
     """A specimen's own report, without what the series says for all."""
-    blocks = [
-        replace(block, shown_in="report") if isinstance(block, Table) and block.shown_in == "summary" else block
-        for block in report.blocks
-        if isinstance(block, Table) or block.name == "loops"
-    ]
+    blocks = [block for block in report.as_chapter().blocks if isinstance(block, Table) or block.name == "loops"]
     return replace(report, blocks=blocks, facts=(), inputs=(), method=(), warnings=(), limits=())
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from apps.jobs.demo import Demo
 from apps.reports.building import building_report
 from apps.reports.cyclic import cyclic_report
-from apps.reports.document import Figure, Report, Table
+from apps.reports.document import Report
 from apps.reports.fit import fit_report
 from apps.reports.floor_check import floor_check_report
 from apps.reports.ida import ida_report
@@ -26,13 +26,5 @@ def demo_report(demo: Demo) -> Report:
         "real earthquakes. Then a simulated phone's recordings of a floor are judged for comfort.",
         {name: part.result() for name, part in parts.items()},
         inputs=list(dict.fromkeys(file for part in parts.values() for file in part.inputs)),
-        parts=[replace(part, blocks=_for_the_page(part)) for part in parts.values()],
+        parts=[part.as_chapter() for part in parts.values()],
     )
-
-
-def _for_the_page(part: Report) -> list[Figure | Table]:
-    """Five reports' tables would bury their results in a terminal."""
-    return [
-        replace(block, shown_in="report") if isinstance(block, Table) and block.shown_in == "summary" else block
-        for block in part.blocks
-    ]

@@ -101,7 +101,7 @@ def diaphragm_report(result: DiaphragmResult) -> Report:
         "diaphragm",
         f"Timber diaphragm: {result.name}",
         _headline(halves),
-        data | {"joints": joints, "saved": result.saved and str(result.saved)},
+        data | {"joints": joints, "saved": result.saved},
         facts=_facts(result),
         blocks=blocks,
         inputs=result.inputs,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -102,6 +102,14 @@ class Report:
     """What the method leaves out, and what is not proven."""
     parts: Sequence["Report"] = field(default=())
     """Whole reports shown as chapters of this one."""
+
+    def as_chapter(self) -> "Report":
+        """Several reports' tables would bury their results in a terminal, so a chapter keeps them for the page."""
+        blocks = [
+            replace(block, shown_in="report") if isinstance(block, Table) and block.shown_in == "summary" else block
+            for block in self.blocks
+        ]
+        return replace(self, blocks=blocks)
 
     def all_warnings(self) -> list[str]:
         return list(dict.fromkeys([*self.warnings, *(text for part in self.parts for text in part.all_warnings())]))

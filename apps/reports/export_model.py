@@ -22,12 +22,12 @@ def export_model_report(result: ModelExport) -> Report:
     columns, rows = (LINK_COLUMNS, result.rows) if result.rows else (("Text",), lines)
     where = f", is written to {result.saved}" if result.saved else ", is shown here; --to FILE writes it to a file"
     return Report(
-        kind="export",
+        kind="export-model",
         title=f"Export: {result.path.name}",
         headline=f"The {name} law, as {_FORMS[result.target]} in kN and mm{where}.",
         data={
             "model": name,
-            "to": result.target,
+            "target": result.target,
             "parameters": result.model.parameters,
             "text": result.text,
             "link_table": [dict(zip(LINK_COLUMNS, row, strict=True)) for row in result.rows],

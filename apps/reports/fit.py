@@ -9,6 +9,7 @@ from acquisition.files.schemas.fitted_model import POOR_FIT
 from acquisition.files.schemas.law_keys import unit_of
 from apps.jobs.fit import FitResult
 from apps.reports.document import Figure, Report, Series, Table, Tone, number
+from apps.reports.lab_units import scaled
 from calibration.hysteresis.outline import ZERO_STRENGTH_REACH
 from models.arrays import Array
 from models.wording import counted
@@ -126,10 +127,6 @@ def _facts(result: FitResult, title: str) -> list[tuple[str, str]]:
     return facts + ([("Saved as", str(result.saved))] if result.saved else [])
 
 
-def _scaled(value: float | None, factor: float) -> float | None:
-    return None if value is None or math.isinf(value) else value * factor
-
-
 def _data(result: FitResult) -> dict[str, Any]:
     fit, model = result.fit, result.model
     sides = {
@@ -137,7 +134,7 @@ def _data(result: FitResult) -> dict[str, Any]:
             "tested_to_mm": side.sign * side.reach * 1e3,
             "softening": side.softening,
             **{
-                key: {"test": _scaled(pair[0], factor), "model": _scaled(pair[1], factor)}
+                key: {"test": scaled(pair[0], factor), "model": scaled(pair[1], factor)}
                 for key, pair, factor in (
                     ("stiffness_kN_per_mm", side.stiffness, 1e-6),
                     ("peak_force_kN", side.peak_force, side.sign * 1e-3),
@@ -158,7 +155,7 @@ def _data(result: FitResult) -> dict[str, Any]:
         "independent_residuals": fit.independent_residuals,
         **sides,
         "cycles": [
-            {"test_energy_kJ": _scaled(test, 1e-3), "model_energy_kJ": law / 1e3} for test, law in result.cycle_energies
+            {"test_energy_kJ": scaled(test, 1e-3), "model_energy_kJ": law / 1e3} for test, law in result.cycle_energies
         ],
         "ranking": [
             {"model": each.law.name, "force_rmse_ratio": each.force_rmse_ratio, "energy_error": each.energy_error}
@@ -210,7 +207,7 @@ def _backbone_table(result: FitResult) -> Table:
 
 def _ranking(result: FitResult) -> Table:
     rows = [
-        (each.law.name, len(each.family.free), each.force_rmse_ratio * 100, _scaled(each.energy_error, 100))
+        (each.law.name, len(each.family.free), each.force_rmse_ratio * 100, scaled(each.energy_error, 100))
         for each in result.ranking
     ]
     columns = ("Law", "Free parameters", "Force error (%)", "Energy error (%)")
@@ -221,7 +218,7 @@ def _parameters(result: FitResult) -> Table:
     rows = []
     for each in result.fit.estimates:
         name, per_unit = each.parameter.name, 1 / unit_of(each.parameter.name)[1]
-        interval = (_scaled(each.low, per_unit), _scaled(each.high, per_unit))
+        interval = (scaled(each.low, per_unit), scaled(each.high, per_unit))
         rows.append((name, each.parameter.label, each.value * per_unit, *interval, each.status))
     columns = ("Parameter", "Meaning", "Value", "95 % from", "95 % to", "Status")
     note = "Each name ends in its unit. Those of the negative direction are magnitudes."
@@ -230,7 +227,7 @@ def _parameters(result: FitResult) -> Table:
 
 def _beside_the_test(result: FitResult) -> Table:
     rows = [
-        (f"{label}, {side.name} ({unit})", _scaled(pair[0], factor), _scaled(pair[1], factor))
+        (f"{label}, {side.name} ({unit})", scaled(pair[0], factor), scaled(pair[1], factor))
         for side in result.sides
         for label, unit, pair, factor in (
             ("Stiffness at 40 % of the peak", "kN/mm", side.stiffness, 1e-6),
@@ -253,7 +250,7 @@ def _energy(result: FitResult) -> list[Figure | Table]:
         Series(travel, fit.work / 1e3, "Law", colour=0),
     ]
     rows = [
-        (place, cycle.amplitude * 1e3, _scaled(tested, 1e-3), modelled / 1e3)
+        (place, cycle.amplitude * 1e3, scaled(tested, 1e-3), modelled / 1e3)
         for place, (cycle, (tested, modelled)) in enumerate(zip(result.cycles, energies, strict=True), 1)
     ]
     return [

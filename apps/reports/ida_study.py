@@ -13,6 +13,7 @@ from apps.reports.ida_data import ida_data, in_g
 from apps.reports.scatter import SCATTER_COLUMNS, scatter_cells, scatter_data
 from models.arrays import GRAVITY
 from models.seismic.behaviour_factor import Scatter
+from models.wording import counted
 
 _MAX_DRAWN = 40
 _MAX_NAMED_CURVES = 9
@@ -84,7 +85,7 @@ def _headline(study: IdaStudy, curves: int) -> str:
 
 
 def _share(count: int, total: int, noun: str) -> str:
-    return f"{count if count == total else f'{count} of {total}'} {noun}{'s' * (total > 1)}"
+    return f"{count} of " * (count != total) + counted(total, noun)
 
 
 def _mean(sample: Scatter) -> Cell:

@@ -7,9 +7,9 @@ from typing import Any, Literal
 from acquisition.recording import Gap
 from apps.jobs.inspect import ChannelSummary, Inspection
 from apps.reports.document import Figure, Report, Series, Table, number
+from apps.reports.lab_units import shown_unit
 from models.wording import counted
 
-_SHOWN_IN = {"m": ("mm", 1e3), "N": ("kN", 1e-3), "1": ("ratio", 1.0)}
 _CHANNELS_IN_FIGURE = 4
 _MOST_FIGURES = 12
 _MOST_ROWS_IN_SUMMARY = 12
@@ -125,7 +125,9 @@ def _figures(channels: Sequence[ChannelSummary]) -> list[Figure]:
     figures = []
     for place, group in enumerate(groups[:_MOST_FIGURES], start=1):
         first = group[0]
-        unit, factor = _SHOWN_IN.get(first.unit or "", (first.unit or first.stored_unit or "as stored", 1.0))
+        # A file's pure numbers may be per cent of anything, so they are not drawn as strain.
+        unit, factor = ("ratio", 1.0) if first.unit == "1" else shown_unit(first.unit)
+        unit = unit or first.stored_unit or "as stored"
         quantity = first.quantity if all(channel.quantity == first.quantity for channel in group) else None
         notes = ["Each short stretch is drawn as its least and greatest value."] * (first.samples > len(first.trace_x))
         notes += ["Further channels are not drawn."] * (place == _MOST_FIGURES < len(groups))

@@ -1,5 +1,6 @@
-"""Test results in the units that laboratories write: mm, kN, kN/mm, MPa. A missing value stays missing."""
+"""Test results in the units that laboratories write: mm, kN, kN/mm, MPa. A missing or unbounded value has none."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -26,10 +27,16 @@ STATISTICS_COLUMNS = (
     "5 % fractile",
     "95 % fractile",
 )
+_SHOWN_IN = {"m": ("mm", MM), "N": ("kN", KN), "V/V": ("mV/V", 1e3), "rad": ("mrad", 1e3), "1": ("μm/m", 1e6)}
+
+
+def shown_unit(si: str | None) -> tuple[str, float]:
+    """The unit that a technician reads this quantity in, and the factor from SI."""
+    return _SHOWN_IN.get(si or "", (si or "", 1.0))
 
 
 def scaled(value: float | None, factor: float) -> float | None:
-    return None if value is None else value * factor
+    return None if value is None or math.isinf(value) else value * factor
 
 
 def shown(value: float | None, factor: float = 1.0, digits: int = 3) -> str:

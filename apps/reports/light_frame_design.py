@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from apps.jobs.light_frame_design import TORSIONAL_IRREGULARITY_RATIO, LightFrameDesign
-from apps.reports.building import by_direction, drawing_figures
-from apps.reports.document import Figure, Report, Series, Table, number
+from apps.reports.building import by_direction, drawing_figures, in_directions
+from apps.reports.document import Figure, Report, Series, Table
 from models.arrays import GRAVITY
 from models.seismic.structure import DIRECTIONS
 from models.seismic.wall_catalogue import CATALOGUE_LENGTH_M
@@ -50,12 +50,12 @@ def light_frame_design_report(result: LightFrameDesign) -> Report:
     shears, worst = actions.storey_shears[:, 0] / 1e3, max(wall.shear / wall.strength for wall in result.walls)
     regularity = "irregular" if result.torsionally_irregular else "regular"
     facts = [
-        ("Design periods", _both(actions.modes.translation_periods, "s")),
-        ("Periods with the chosen walls", _both(result.building.modes.translation_periods, "s")),
-        ("Base shear", _both(shears, "kN")),
+        ("Design periods", in_directions(actions.modes.translation_periods, "s")),
+        ("Periods with the chosen walls", in_directions(result.building.modes.translation_periods, "s")),
+        ("Base shear", in_directions(shears, "kN")),
         ("Torsion", f"{regularity}: edge drift up to {result.torsion_ratio:.2f} times the mean"),
         ("Largest design drift", f"{100 * result.design_drifts.max():.2f} %"),
-        ("Anchor factor α", _both(result.anchor_factors, "")),
+        ("Anchor factor α", in_directions(result.anchor_factors)),
         *([("Saved building", str(result.saved))] if result.saved else []),
     ]
     action = f"a_g = {site.ag_g:g} g and q = {site.q:g}"
@@ -68,12 +68,13 @@ def light_frame_design_report(result: LightFrameDesign) -> Report:
         headline += ", which the file's tolerance allows and a code check would not." if worst > 1 else "."
         headline += " See the warnings before you rely on that." * bool(result.doubts)
     return Report(
-        kind="design",
+        kind="light-frame-design",
         title=f"Seismic design of {result.building.name}",
         headline=headline,
         tone="bad" if result.failures else "caution" if worst > 1 or result.doubts else "good",
         data={
             "name": result.building.name,
+            "system": "light-frame",
             "adequate": not result.failures,
             "failures": result.failures,
             "largest_wall_utilisation": worst,
@@ -86,6 +87,7 @@ def light_frame_design_report(result: LightFrameDesign) -> Report:
             "modes": [dict(zip(_MODE_COLUMNS, row, strict=True)) for row in modes],
             "storeys": [dict(zip(_STOREY_COLUMNS, row, strict=True)) for row in storeys],
             "walls": [dict(zip(_WALL_COLUMNS, row, strict=True)) for row in walls],
+            "saved": result.saved,
         },
         facts=facts,
         blocks=[
@@ -110,11 +112,6 @@ def light_frame_design_report(result: LightFrameDesign) -> Report:
             "Irregularity is reported. It does not lower q or raise the accidental eccentricity by itself.",
         ],
     )
-
-
-def _both(values: Any, unit: str) -> str:
-    parts = (f"{name} {number(float(value), 3)} {unit}".strip() for name, value in zip(DIRECTIONS, values, strict=True))
-    return ", ".join(parts)
 
 
 def _wall_rows(result: LightFrameDesign) -> list[list[Any]]:

@@ -5,9 +5,9 @@ from typing import Any
 
 from acquisition.files.csv_out import Cell
 from apps.jobs.masonry_design import DesignedFloor, DriftCheck, RetrofitDesign
-from apps.reports.building import by_direction, drawing_figures, dynamics_method
+from apps.reports.building import by_direction, drawing_figures, dynamics_method, in_directions
 from apps.reports.document import Report, Table, Tone
-from apps.reports.lab_units import KN, MM, PERCENT, scaled, shown
+from apps.reports.lab_units import KN, MM, PERCENT, scaled
 from models.arrays import GRAVITY
 from models.seismic.structure import DIRECTIONS
 from models.wording import counted
@@ -28,21 +28,16 @@ _LIMITS = (
 )
 
 
-def retrofit_design_report(design: RetrofitDesign) -> Report:
+def masonry_design_report(design: RetrofitDesign) -> Report:
     building, floors = design.building, design.floors
     worst = [
         max((check for check in design.checks if check.state == state), key=lambda check: check.drift / check.limit)
         for state in dict.fromkeys(check.state for check in design.checks)
     ]
     verdict, tone = _verdict(design, worst)
-    facts = [
-        (
-            "Base shear with rigid floors",
-            "{} kN along X, {} kN along Y".format(*(shown(v, KN) for v in design.base_shears)),
-        )
-    ]
+    facts = [("Base shear with rigid floors", in_directions(design.base_shears, "kN", 1 / KN))]
     facts += [(f"At {check.state}, {check.pga / GRAVITY:.3g} g", _described(check)) for check in worst]
-    facts += [("Building file", str(design.saved))] if design.saved else []
+    facts += [("Saved building", str(design.saved))] if design.saved else []
     overlay = (
         "Floor",
         "Screw",
@@ -68,7 +63,7 @@ def retrofit_design_report(design: RetrofitDesign) -> Report:
     checks = [_check_data(check) for check in design.checks]
     columns = ("State", "PGA (g)", "Member", "Drift (%)", "Limit (%)", "Passes")
     return Report(
-        "retrofit-design",
+        "masonry-design",
         f"Retrofit design: {building.name}",
         f"Plywood is sized for {counted(len(floors), 'floor')}. {verdict}",
         {
@@ -78,9 +73,9 @@ def retrofit_design_report(design: RetrofitDesign) -> Report:
             "floors": [_floor_data(floor) for floor in floors],
             "record_set": design.record_set or None,
             "checks": checks,
-            "passes": not design.failures if worst or design.failures else None,
+            "adequate": not design.failures if worst or design.failures else None,
             "failures": design.failures,
-            "saved": design.saved and str(design.saved),
+            "saved": design.saved,
         },
         tone,
         facts,

@@ -6,16 +6,10 @@ from typing import Any
 from acquisition.recorder.take import ChannelSummary
 from apps.jobs.bench_session import RecordResult, Running
 from apps.reports.document import Figure, Report, Series, Table, number
+from apps.reports.lab_units import shown_unit
 from calibration.cyclic.evaluation import Direction
 from models.hysteresis.bilinearisation import YieldPoint
 from models.wording import counted
-
-_SHOWN_IN = {"m": ("mm", 1e3), "N": ("kN", 1e-3), "V/V": ("mV/V", 1e3), "rad": ("mrad", 1e3), "1": ("μm/m", 1e6)}
-
-
-def shown_unit(si: str | None) -> tuple[str, float]:
-    """The unit that a technician reads this quantity in, and the factor from SI."""
-    return _SHOWN_IN.get(si or "", (si or "", 1.0))
 
 
 def _yield(direction: Direction) -> YieldPoint | None:

@@ -60,6 +60,7 @@ def wall_report(result: WallResult) -> Report:
                 }
             },
             "parameters": law_to_keys(result.law),
+            "saved": result.saved,
             "energy_error": result.energy_error,
             "displacement_at_peak_mm": {cause: 1e3 * value for cause, value in causes.items()},
             "anchors": result.anchors

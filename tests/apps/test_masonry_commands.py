@@ -7,7 +7,7 @@ import tomli_w
 from apps.jobs.building import load_building
 from apps.jobs.fit import fit_model
 from apps.jobs.masonry_design import design_retrofit
-from apps.reports.masonry_design import retrofit_design_report
+from apps.reports.masonry_design import masonry_design_report
 from models.arrays import GRAVITY
 from sample_data import sample_path
 
@@ -201,7 +201,7 @@ def test_design_sizes_a_bare_building(timberlab, edited, tmp_path):
         floors = [floor[axis] for floor in found["floors"]]
         assert sum(floor["strength_kN"] for floor in floors) == pytest.approx(found["base_shear_kN"][axis], rel=0.01)
         assert [floor["peak_deflection_mm"] for floor in floors] == pytest.approx([60, 120], rel=0.02)
-    assert (found["passes"], {check["state"] for check in found["checks"]}) == (True, {"collapse", "damage"})
+    assert (found["adequate"], {check["state"] for check in found["checks"]}) == (True, {"collapse", "damage"})
     structure = load_building(saved).structure
     strengths = [spring.law.peak()[1] for spring in structure.springs if spring.name.startswith("floor 2 along X")]
     assert sum(strengths) / 1e3 == pytest.approx(found["floors"][1]["x"]["strength_kN"])
@@ -214,7 +214,7 @@ def test_design_says_what_it_misses(timberlab, edited):
     changes = {"design/pga_g": 1.5, "retrofit/records": str(MOTIONS), "retrofit/damage_pga_g": None}
     changes |= {"retrofit/spacing_range_mm": [250, 300], "joints/angle/sliding_area_mm2": 5000}
     found = timberlab("design", edited(HOUSE, changes), "--json").json
-    assert (found["passes"], found["floors"][1]["screw"]["diameter_mm"]) == (False, 5)
+    assert (found["adequate"], found["floors"][1]["screw"]["diameter_mm"]) == (False, 5)
     for text in ("of its target strength", "closer than its joists", "at damage were not checked"):
         assert text in " ".join(found["warnings"])
     assert "mortar pocket cannot" in timberlab("design", edited(HOUSE, {"retrofit/joint": "pocket"})).error
@@ -261,16 +261,16 @@ def test_q_from_an_observed_period(timberlab):
 )
 def test_connections_that_cannot_be_built_fail_the_design(edited, tmp_path, changes, failure):
     design = design_retrofit(edited(HOUSE, changes | {"retrofit/records": str(MOTIONS)}), save=tmp_path / "new.toml")
-    report = retrofit_design_report(design)
+    report = masonry_design_report(design)
     assert all(check.passes for check in design.checks)
-    assert (report.tone, report.data["passes"], failure in report.headline) == ("bad", False, True)
+    assert (report.tone, report.data["adequate"], failure in report.headline) == ("bad", False, True)
     assert f"NOT ADEQUATE: {failure}" in design.saved.read_text(encoding="utf-8")
 
 
 def test_a_missed_target_is_not_called_good(edited):
     changes = {"retrofit/records": str(MOTIONS), "retrofit/spacing_range_mm": [200, 300]}
-    report = retrofit_design_report(design_retrofit(edited(HOUSE, changes)))
-    assert (report.tone, report.data["passes"]) == ("caution", True)
+    report = masonry_design_report(design_retrofit(edited(HOUSE, changes)))
+    assert (report.tone, report.data["adequate"]) == ("caution", True)
 
 
 def test_the_headline_counts_the_records_that_its_means_leave_out(timberlab):

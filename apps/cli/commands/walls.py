@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _DESIGN_REPORTS = {
     "light-frame": "apps.reports.light_frame_design:light_frame_design_report",
     "clt": "apps.reports.clt_design:clt_design_report",
-    "masonry": "apps.reports.masonry_design:retrofit_design_report",
+    "masonry": "apps.reports.masonry_design:masonry_design_report",
 }
 
 
