@@ -1,14 +1,12 @@
 """Recordings for the tests of the floor check, the phone calibration and the modal analysis."""
 
-from pathlib import Path
-
 import numpy as np
 from scipy import signal
 
-import sample_data
+from sample_data import sample_path
 from sample_data.simulate import phone as simulated
 
-SAMPLES = Path(sample_data.__file__).parent / "phone"
+SAMPLES = sample_path("phone")
 PROTOCOL = [SAMPLES / f"simulated-{name}.zip" for name in ("walks-along", "walks-across", "heel-drops")]
 STILL = simulated.Phone(handled=False)
 

@@ -1,17 +1,16 @@
 import csv
 import math
-from pathlib import Path
 
 import nptdms
 import numpy as np
 import pytest
 
-import sample_data
 from apps.jobs.curve_preview import preview_curve
 from apps.jobs.force_displacement import read_curve
+from sample_data import sample_path
 from tests.calibration.cyclic.histories import STANDARD, plastic_test, write_test
 
-SAMPLES = Path(sample_data.__file__).parent / "cyclic"
+SAMPLES = sample_path("cyclic")
 WALL = SAMPLES / "simulated-wall.csv"
 CONNECTIONS = sorted(SAMPLES.glob("simulated-connection-*.csv"))
 TRANSDUCERS = (

@@ -4,20 +4,19 @@ import csv
 import json
 import tomllib
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-import sample_data
 from acquisition.files.schema import validate
 from acquisition.files.schemas.fitted_model import load_model
 from acquisition.files.schemas.law_table import LawTable
 from apps.jobs.export_model import export_model
 from apps.jobs.fit import adjust_fit, fit_model, save_fit
 from apps.reports.fit import fit_report
+from sample_data import sample_path
 
-SAMPLES = Path(sample_data.__file__).parent / "cyclic"
+SAMPLES = sample_path("cyclic")
 WALL, NAIL, BACKBONE = SAMPLES / "simulated-wall.csv", SAMPLES / "simulated-nail.csv", SAMPLES / "wall-backbone.csv"
 COLUMNS = {"displacement": "top displacement", "force": "force"}
 

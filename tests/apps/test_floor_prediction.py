@@ -22,6 +22,7 @@ from models.errors import TimberlabError
 from models.floors.design import METHODS
 from models.floors.grid import candidates
 from models.floors.study import LeastMass
+from tests.loopback_cluster import refuse_outside_look_up
 from tests.models.floors.examples import SAMPLES, written
 
 JOISTED = SAMPLES / "joisted.toml"
@@ -256,9 +257,10 @@ def test_a_changed_grid_is_never_mixed_with_old_results(tmp_path):
     assert second.resumed_floors == 0 and second.journal != first.journal
 
 
-def test_study_on_a_cluster(tmp_path):
+def test_study_on_a_cluster(tmp_path, monkeypatch):
     from distributed import LocalCluster
 
+    refuse_outside_look_up(monkeypatch)
     path = written(tmp_path, "grid-small", spans_m=[4.0])
     options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
     with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as cluster:

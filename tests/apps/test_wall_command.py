@@ -1,15 +1,14 @@
 """`timberlab wall`: from a layout and a nail to a model that a building accepts."""
 
 import json
-from pathlib import Path
 
 import pytest
 
-import sample_data
 from apps.jobs.building import load_building
 from apps.jobs.wall import model_wall
+from sample_data import sample_path
 
-SAMPLES = Path(sample_data.__file__).parent
+SAMPLES = sample_path("")
 WALL = (SAMPLES / "walls" / "own-nail.toml").read_text(encoding="utf-8")
 BARE = WALL[: WALL.index("[nail]")]
 ANCHORS = """[anchors]

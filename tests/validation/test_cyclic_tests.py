@@ -6,16 +6,15 @@ program; envelopes differ in detail between programs, hence 10 % on what is read
 """
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.signal import find_peaks
 
-import sample_data
 from apps.jobs.cyclic import evaluate_cyclic
 from calibration.cyclic.en14358 import fractile_factor
 from models.hysteresis import bilinearisation as b
+from sample_data import sample_path
 from tests.needs import unavailable
 
 INDEPENDENT = "independent calculation"
@@ -25,7 +24,7 @@ KGF = 9.80665
 
 
 def test_published_wall_envelope(agrees):
-    side = evaluate_cyclic(Path(sample_data.__file__).parent / "cyclic" / "wall-backbone.csv").evaluation.positive
+    side = evaluate_cyclic(sample_path("cyclic/wall-backbone.csv")).evaluation.positive
     stiffness = side.yields["en12512_b"].stiffness / 1e6
     agrees("Wall envelope: stiffness (kN/mm)", ours=stiffness, reference=4.36, source="Mazelli 2025", abs=0.005)
     for method, title, expected in (

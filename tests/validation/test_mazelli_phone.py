@@ -32,14 +32,17 @@ def test_walks(agrees, fits):
 
 
 def test_jumps(agrees, fits):
-    """The table has 29 jumps, of which the source used 26 without saying which. One low ratio moves the VDV's k10."""
+    """The table has 29 jumps, of which the source used 26 without saying which. One low ratio moves the VDV's k10
+    far from the published 1.02, so that one is held to an independent fit of the same 29 rows.
+    """
     rows = [
         (f"{metric}, {name}", ours, reference)
         for metric, published in JUMP.items()
         for (name, ours), reference in zip(fits["jump"][metric].band.model_dump().items(), published, strict=True)
     ]
-    _, ours, reference = rows.pop([row[0] for row in rows].index("vdv, k10"))
-    agrees("Jump vdv, k10 (not reproduced: other rows)", ours=ours, reference=reference, source=SOURCE, abs=0.17)
+    _, ours, _ = rows.pop([row[0] for row in rows].index("vdv, k10"))
+    source = "an independent fit of all 29 jumps"
+    agrees("Jump vdv, k10 (published, from 26 jumps: 1.02)", ours=ours, reference=0.86, source=source, abs=0.01)
     name, ours, reference = max(rows, key=lambda row: abs(row[1] - row[2]))
     agrees(f"Jump, worst of the other eleven ({name})", ours=ours, reference=reference, source=SOURCE, abs=0.03)
 

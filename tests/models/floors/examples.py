@@ -1,15 +1,13 @@
 """Floors that the tests of the floor models share."""
 
-from pathlib import Path
-
 import tomli_w
 
-import sample_data
 from acquisition.files.schema import read_toml, validate
 from acquisition.files.schemas.floor import FloorFile
 from models.floors.structure import Floor, Panel
+from sample_data import sample_path
 
-SAMPLES = Path(sample_data.__file__).parent / "floors"
+SAMPLES = sample_path("floors")
 
 
 def changed(sample, **changes):

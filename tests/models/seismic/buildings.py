@@ -1,11 +1,9 @@
 """Small structures and ground motions for the solver's tests and benchmarks."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 
-import sample_data
 from models.hysteresis.bilinear import Bilinear
 from models.hysteresis.pivot import Pivot
 from models.seismic.floor_plan import Storey
@@ -13,8 +11,9 @@ from models.seismic.ground_motion import GroundMotionPair
 from models.seismic.light_frame import Wall
 from models.seismic.spring_limits import spring_limits
 from models.seismic.structure import Damping, Drift, Spring, Structure
+from sample_data import sample_path
 
-SAMPLES = Path(sample_data.__file__).parent
+SAMPLES = sample_path("")
 PIVOT = Pivot(((0.008, 24e3), (0.035, 36e3), (0.05, 28.8e3), (0.1, 0.0)), 1000, 0.45)
 BILINEAR = Bilinear(3e6, 30e3, 0.03)
 X, Y = 0.0, math.pi / 2
