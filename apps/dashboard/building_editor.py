@@ -1,6 +1,7 @@
 """Editing a building: a light frame in tables, any system as text."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -8,30 +9,32 @@ import pandas as pd
 import streamlit as st
 
 from apps.dashboard import entries, text
+from apps.dashboard.typed_numbers import as_typed, read_number
 from apps.dashboard.uploads import files_of
 from models.seismic.wall_catalogue import catalogue
 
 Keys = dict[str, Any]
 
 _column = st.column_config
+_number_column = partial(_column.TextColumn, alignment="right")
 _WALL_COLUMNS = {
     "name": _column.TextColumn("Wall"),
     "type": _column.TextColumn("Type"),
     "storeys": _column.TextColumn("Storeys", help="As 1, 2. Empty means all of them."),
     "direction": _column.SelectboxColumn("Along", options=["x", "y"]),
-    "x_m": _column.NumberColumn("x (m)", help="The middle of the wall."),
-    "y_m": _column.NumberColumn("y (m)", help="The middle of the wall."),
-    "length_m": _column.NumberColumn("Length (m)"),
-    "angle_deg": _column.NumberColumn("Angle (°)", help="For a slanting wall, in place of x or y."),
-    "brackets": _column.NumberColumn("Brackets", step=1, help="Empty means rigid."),
-    "hold_downs": _column.NumberColumn("Hold-downs", step=1, help="At each end. Empty means rigid."),
-    "gravity_kN": _column.NumberColumn("Load (kN)", help="The vertical load that each storey adds."),
+    "x_m": _number_column("x (m)", help="The middle of the wall."),
+    "y_m": _number_column("y (m)", help="The middle of the wall."),
+    "length_m": _number_column("Length (m)"),
+    "angle_deg": _number_column("Angle (°)", help="For a slanting wall, in place of x or y."),
+    "brackets": _number_column("Brackets", help="Empty means rigid."),
+    "hold_downs": _number_column("Hold-downs", help="At each end. Empty means rigid."),
+    "gravity_kN": _number_column("Load (kN)", help="The vertical load that each storey adds."),
 }
 _STOREY_COLUMNS = {
-    "height_m": _column.NumberColumn("Height (m)"),
-    "mass_t": _column.NumberColumn("Mass (t)", help="Of the floor or roof on top."),
-    "size_x": _column.NumberColumn("Size in x (m)"),
-    "size_y": _column.NumberColumn("Size in y (m)"),
+    "height_m": _number_column("Height (m)"),
+    "mass_t": _number_column("Mass (t)", help="Of the floor or roof on top."),
+    "size_x": _number_column("Size in x (m)"),
+    "size_y": _number_column("Size in y (m)"),
     "place": None,
 }
 _TEXT_COLUMNS = ("name", "type", "storeys", "direction")
@@ -51,9 +54,9 @@ def with_local_models(keys: Any, names: Sequence[str]) -> Any:
 
 
 def edit_walls(keys: Keys, key: str) -> list[Keys]:
-    rows = [wall | {"storeys": ", ".join(map(str, wall.get("storeys", ()))) or None} for wall in keys.get("walls", ())]
+    rows = [wall | {"storeys": ", ".join(map(str, wall.get("storeys", ())))} for wall in keys.get("walls", ())]
     columns = _WALL_COLUMNS | {"type": _column.SelectboxColumn("Type", options=list(keys["wall_types"]))}
-    walls = _edited(rows, columns, f"{key}:walls")
+    walls = _edited("walls", rows, columns, key)
     for wall in walls:
         # What is not a number is passed on as typed, for the schema to name.
         listed = wall.pop("storeys", "").replace(",", " ").split()
@@ -69,7 +72,7 @@ def edit_storeys(keys: Keys, key: str) -> list[Keys]:
         for place, storey in enumerate(storeys)
     ]
     edited = []
-    for row in _edited(rows, _STOREY_COLUMNS, f"{key}:storeys"):
+    for row in _edited("storeys", rows, _STOREY_COLUMNS, key):
         unshown = storeys[int(row.pop("place"))] if "place" in row else {}
         size = [row.pop("size_x", None), row.pop("size_y", None)]
         kept = {name: value for name, value in unshown.items() if name not in _STOREY_COLUMNS}
@@ -100,13 +103,25 @@ def edit_wall_types(keys: Keys, key: str) -> tuple[Keys, list[Path]]:
     return types, used
 
 
-def _edited(rows: list[Keys], columns: dict[str, Any], key: str) -> list[Keys]:
-    state = st.session_state
+def _edited(what: str, rows: list[Keys], columns: dict[str, Any], key: str) -> list[Keys]:
+    state, key = st.session_state, f"{key}:{what}"
     if key not in state:  # The editor is new, or the user was on another page: start from what they left.
-        state[f"{key}:start"] = state.get(f"{key}:left", rows)
-    kinds = {name: "string" if name in _TEXT_COLUMNS else "float" for name in columns}
-    frame = pd.DataFrame(state[f"{key}:start"], columns=list(columns)).astype(kinds)
+        state[f"{key}:start"] = state.get(f"{key}:left", [_as_cells(row, columns) for row in rows])
+    frame = pd.DataFrame(state[f"{key}:start"], columns=list(columns), dtype="string")
     edited = st.data_editor(frame, key=key, column_config=columns, num_rows="dynamic", hide_index=True, placeholder="")
-    filled = [{name: cell for name, cell in row.items() if pd.notna(cell)} for row in edited.to_dict("records")]
+    filled = [
+        {name: cell for name, cell in row.items() if pd.notna(cell) and cell.strip()}
+        for row in edited.to_dict("records")
+    ]
     state[f"{key}:left"] = [row for row in filled if row]
-    return [dict(row) for row in state[f"{key}:left"]]
+    return [_as_keys(row, f"{what} {number}") for number, row in enumerate(state[f"{key}:left"], 1)]
+
+
+def _as_cells(row: Keys, columns: dict[str, Any]) -> dict[str, str]:
+    return {name: row[name] if name in _TEXT_COLUMNS else as_typed(row[name]) for name in columns if name in row}
+
+
+def _as_keys(cells: dict[str, str], place: str) -> Keys:
+    return {
+        name: cell if name in _TEXT_COLUMNS else read_number(cell, f"{place}, {name}") for name, cell in cells.items()
+    }

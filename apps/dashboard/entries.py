@@ -6,7 +6,9 @@ from typing import Any
 
 import streamlit as st
 
+from apps.dashboard.typed_numbers import as_typed, read_number
 from apps.dashboard.uploads import file_field
+from models.errors import TimberlabError
 
 UNAIDED = "Automatic"
 
@@ -22,19 +24,22 @@ def choice(
     return values[st.selectbox(label, list(values), first, key=key, help=help, persist_state="session")]
 
 
-def amount(label: str, key: str, default: float | None = None, help: str | None = None) -> Any:
-    """A number, or None while the field is empty. Its range is the job's to check."""
-    st.session_state.setdefault(key, None if default is None else float(default))  # Only such a field can be emptied.
-    return st.number_input(label, value=None, step=1.0, format="%g", key=key, help=help, persist_state="session")
+def amount(label: str, key: str, default: float | None = None, help: str | None = None) -> float | None:
+    """A number, or None while the field is empty. Other text ends the page. Its range is the job's to check."""
+    typed = words(label, key, default=as_typed(default), help=help)
+    return None if typed is None else read_number(typed, label)
 
 
-def count(label: str, key: str, default: int | None = None, help: str | None = None) -> Any:
-    st.session_state.setdefault(key, default)
-    return st.number_input(label, value=None, step=1, key=key, help=help, persist_state="session")
+def count(label: str, key: str, default: int | None = None, help: str | None = None) -> int | None:
+    value = amount(label, key, default, help)
+    if value is not None and not value.is_integer():
+        raise TimberlabError(f"{value:g} is not a whole number", "Type a count", place=label)
+    return None if value is None else int(value)
 
 
-def words(label: str, key: str, placeholder: str = "", default: str = "") -> str | None:
-    return st.text_input(label, default, key=key, placeholder=placeholder, persist_state="session").strip() or None
+def words(label: str, key: str, placeholder: str = "", default: str = "", help: str | None = None) -> str | None:
+    typed = st.text_input(label, default, key=key, help=help, placeholder=placeholder, persist_state="session")
+    return typed.strip() or None
 
 
 def switch(label: str, key: str, default: bool = False, help: str | None = None) -> bool:

@@ -151,7 +151,7 @@ def test_a_result_is_not_shown_beside_entries_that_it_does_not_belong_to(visit):
 
 def test_the_fitted_wall_goes_into_the_building(visit, timberlab):
     app = press(visit("hysteresis"), "Use the sample")
-    field(app.number_input, "Its length").set_value(2950).run()
+    field(app.text_input, "Its length").set_value("2950").run()
     press(press(app, "Fit"), "Use this wall in a building").switch_page("views/building.py").run()
     press(press(app, "Use the sample"), "Run the pushover")
     assert not shown(app, "tl-problem")
@@ -169,21 +169,32 @@ def test_a_system_has_analyses_of_its_own(visit, timberlab, sample, button):
 
 def test_entries_outlast_a_visit_to_another_page(visit):
     app = press(visit("floor_design"), "Use the sample")
-    field(app.number_input, "Span (m)").set_value(3.3).run()
+    field(app.text_input, "Span (m)").set_value("3.3").run()
     before = headline(app)
     app.switch_page("views/home.py").run().switch_page("views/floor_design.py").run()
-    assert field(app.number_input, "Span (m)").value == 3.3
+    assert field(app.text_input, "Span (m)").value == "3.3"
     assert headline(app) == before
+
+
+def test_a_decimal_comma_is_read_and_a_doubtful_entry_leaves_no_result(visit):
+    app = press(visit("floor_design"), "Use the sample")
+    field(app.text_input, "Finishes").set_value("0,6").run()
+    assert "finishes_kN_per_m2 = 0.6\n" in Path(shlex.split(app.code[0].value)[3]).read_text(encoding="utf-8")
+    for label, typed, cause in (("Number of joists", "7.5", "whole number"), ("Span (m)", "4 m", "not a number")):
+        field(app.text_input, label).set_value(typed).run()
+        assert label in shown(app, "tl-problem")
+        assert cause in shown(app, "tl-problem")
+        assert not headline(app)
 
 
 def test_a_changed_floor_is_checked_and_simulated(visit, timberlab):
     app = press(visit("floor_design"), "Use the sample")
-    field(app.number_input, "Span (m)").set_value(3.0).run()
-    field(app.number_input, "Walkers").set_value(3).run()
+    field(app.text_input, "Span (m)").set_value("3").run()
+    field(app.text_input, "Walkers").set_value("3").run()
     press(app, "Simulate")
     assert "span_m = 3.0" in Path(shlex.split(app.code[0].value)[3]).read_text(encoding="utf-8")
     assert repeated(app, timberlab, 1).splitlines()[1] in shown(app, "tl-headline")
-    field(app.number_input, "Span (m)").set_value(-1.0).run()
+    field(app.text_input, "Span (m)").set_value("-1").run()
     assert "span_m" in shown(app, "tl-problem")
 
 
