@@ -11,6 +11,7 @@ import streamlit as st
 from apps.dashboard import entries, text
 from apps.dashboard.typed_numbers import as_typed, read_number
 from apps.dashboard.uploads import files_of
+from models.errors import TimberlabError
 from models.seismic.wall_catalogue import catalogue
 
 Keys = dict[str, Any]
@@ -40,17 +41,24 @@ _STOREY_COLUMNS = {
 _TEXT_COLUMNS = ("name", "type", "storeys", "direction")
 
 
-def with_local_models(keys: Any, names: Sequence[str]) -> Any:
+def with_local_models(keys: Keys, names: Sequence[str]) -> Keys:
     """Uploads lie side by side, so a model or a test that was in another folder is found by its name."""
-    if isinstance(keys, list):
-        return [with_local_models(item, names) for item in keys]
-    if not isinstance(keys, dict):
-        return keys
-    local = {key: with_local_models(value, names) for key, value in keys.items()}
-    for key in ("model", "test"):
-        if isinstance(path := local.get(key), str) and (name := PurePosixPath(path.replace("\\", "/")).name) in names:
-            local[key] = name
-    return local
+    meant: dict[str, PurePosixPath] = {}
+
+    def localised(value: Any, key: str = "") -> Any:
+        if isinstance(value, list):
+            return [localised(item) for item in value]
+        if isinstance(value, dict):
+            return {name: localised(item, name) for name, item in value.items()}
+        if key not in ("model", "test") or not isinstance(value, str):
+            return value
+        path = PurePosixPath(value.replace("\\", "/"))
+        if meant.setdefault(path.name, path) != path:
+            cause = f"The building names both {meant[path.name]} and {path}, and uploads have no folders"
+            raise TimberlabError(cause, "Give the two files different names")
+        return path.name if path.name in names else value
+
+    return localised(keys)
 
 
 def edit_walls(keys: Keys, key: str) -> list[Keys]:

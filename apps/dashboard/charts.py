@@ -94,6 +94,7 @@ def _fit_axis(axis: dict[str, Any], values: Any, *, from_zero: bool) -> None:
     if axis["type"] == "log" and len(positive := values[values > 0]):
         decades = range(math.floor(math.log10(positive.min())), math.ceil(math.log10(positive.max())) + 1)
         ticks = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
+        axis["axisLabel"]["formatter"] = "%.12g"  # ECharts takes a tick through its logarithm: 499.99999999999994.
         axis["min"] = max(tick for tick in ticks if tick <= positive.min() * 1.001)
         axis["max"] = min(tick for tick in ticks if tick >= positive.max() * 0.999)
         axis["axisLabel"]["customValues"] = ticks if len(decades) < 6 else ticks[::3]

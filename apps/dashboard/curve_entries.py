@@ -15,34 +15,31 @@ _UNITS = {"displacement": ("mm", "m", "cm", "in", "rad"), "force": ("kN", "N", "
 _PREVIEW_ROWS = 4
 
 
-def curve_options(key: str, path: Path, *, expanded: bool = True) -> tuple[dict[str, Any], CurvePreview] | None:
+def curve_options(scope: str, path: Path) -> tuple[dict[str, Any], CurvePreview] | None:
     """The options of ``read_curve``; None while the file cannot be read or a column is still to be chosen."""
     message = st.container()
-    box = st.expander("Columns and units", expanded=expanded)
-    with box:
+    with st.expander("Columns and units", expanded=True):
         preview_place, columns_place = st.container(), st.container()
         with st.popover("More reading options"):
-            reading = entries.reading_options(key)
+            reading = entries.reading_options(scope)
             zero = entries.choice(
                 "Take the first samples as zero (--zero)",
-                f"{key}:zero",
+                f"{scope}:zero",
                 {None: "Where they show a clear offset", "start": "Always", "none": "Never"},
             )
-            keep_spikes = entries.switch("Keep spikes and drop-outs (--keep-spikes)", f"{key}:spikes")
+            keep_spikes = entries.switch("Keep spikes and drop-outs (--keep-spikes)", f"{scope}:spikes")
     with message:
-        preview = remembered(f"{key}:preview", (path, reading), lambda: preview_curve(path, **reading))
+        preview = remembered("preview", (path, reading), lambda: preview_curve(path, **reading))
     if preview is None:
         return None
     with preview_place:
         table(_preview_table(preview))
-    # Choices belong to a layout of columns: they carry over to the next specimen, but never to a different layout.
-    layout = f"{key}:{hash(tuple((column.name, column.unit) for column in preview.columns))}"
     with columns_place:
-        chosen = _column("displacement", preview.displacement, preview, layout)
-        chosen |= _column("force", preview.force, preview, layout)
+        chosen = _column("displacement", preview.displacement, preview, scope)
+        chosen |= _column("force", preview.force, preview, scope)
         with st.columns(3)[0]:
             height = "Needed for a drift in rad, to split a wall's displacement, and to describe a fitted wall."
-            chosen["height_mm"] = entries.amount("Specimen height in mm (--height-mm)", f"{layout}:height", help=height)
+            chosen["height_mm"] = entries.amount("Specimen height in mm (--height-mm)", f"{scope}:height", help=height)
     if "displacement" not in chosen or "force" not in chosen:
         text.banner("Choose the displacement and the force column, under Columns and units.")
         return None
@@ -59,8 +56,8 @@ def _preview_table(preview: CurvePreview) -> Table:
     return Table("preview", f"The first rows of {preview.path.name}", headings, rows)
 
 
-def _column(quantity: str, found: ColumnPreview | None, preview: CurvePreview, layout: str) -> dict[str, Any]:
-    names, key = column_names(preview), f"{layout}:{quantity}"
+def _column(quantity: str, found: ColumnPreview | None, preview: CurvePreview, scope: str) -> dict[str, Any]:
+    names, key = column_names(preview), f"{scope}:{quantity}"
     first, second, third = st.columns(3)
     with first:
         unaided = f"Found: {found.name}" if found else "Choose…"

@@ -13,6 +13,7 @@ from apps.reports.document import Tone
 from apps.reports.markup import facts_html
 
 STYLE = Path(__file__).with_name("style.css")
+EDITED = "The results are for the file as changed on this page. Download it with a result to keep the changes."
 
 
 def banner(text: str, tone: Tone = "neutral") -> None:

@@ -12,7 +12,7 @@ from apps.dashboard.downloads import of_file
 from apps.dashboard.live import LiveBench, connect_bench, forget_bench, live_bench
 from apps.dashboard.results import show_report
 from apps.dashboard.running import attempt, remembered
-from apps.dashboard.uploads import file_field, only_toml, use_files, use_samples
+from apps.dashboard.uploads import file_field, only_toml, use_files
 from apps.dashboard.workspace import file_name, recordings_folder
 from apps.jobs.record import dated_name
 from apps.reports.record import record_report
@@ -20,7 +20,7 @@ from apps.reports.record import record_report
 _REFRESH_S = 1.0
 _STATES = {
     "ready": "Connected. Nothing is kept until you start.",
-    "armed": "Waiting for the trigger level.",
+    "armed": "Waiting for the trigger level. Start begins without it.",
     "recording": "Recording, {time:.0f} s. It goes on if you reload or close this page.",
     "stopping": "Closing the file…",
 }
@@ -44,12 +44,12 @@ def _set_up() -> None:
         "bench",
         "Bench file (TOML), with any calibration files that it names",
         samples=["benches/simulated-wall.toml"],
+        other_samples={"Or the simulated floor under walking": ["benches/simulated-floor.toml"]},
         several=True,
+        by_name=True,
         help="The sample is a simulated wall under a cyclic protocol. It needs no hardware.",
     )
     if not paths:
-        floor = ["benches/simulated-floor.toml"]
-        st.button("Or the simulated floor under walking", type="tertiary", on_click=use_samples, args=("bench", floor))
         return
     file = only_toml(paths, "bench")
     if file is None:
@@ -93,9 +93,14 @@ def _controls(bench: LiveBench) -> None:
             pressed.append(session.tare)
         if st.button("Start", type="primary", disabled=recording, icon=":material/fiber_manual_record:"):
             pressed.append(session.start)
-        mark = st.text_input("Mark", placeholder="Mark an event: first crack…", label_visibility="collapsed", width=260)
-        if st.button("Mark", disabled=not recording, icon=":material/flag:"):
-            pressed.append(lambda: session.mark(mark))
+        with (
+            st.form("mark", clear_on_submit=True, border=False, width="content"),  # So that Enter marks too.
+            st.container(horizontal=True, width="content"),
+        ):
+            hint = "Mark an event: first crack…"
+            mark = st.text_input("Mark", placeholder=hint, label_visibility="collapsed", width=230)
+            if st.form_submit_button("Mark", disabled=not recording, icon=":material/flag:"):
+                pressed.append(lambda: session.mark(mark))
         # A specimen cannot be tested twice, so one slip of the hand must not end its recording.
         with st.popover("Stop", icon=":material/stop:"):
             if st.button("Stop and close the file" if recording else "Disconnect", type="primary"):
@@ -122,9 +127,9 @@ def _result(bench: LiveBench) -> None:
     kept = bench.recording.exists()
     with st.container(horizontal=True):
         st.button("New recording", on_click=forget_bench, args=(bench,))
-        for label, field, page in (("Replay it", "replay", "replay"), ("Evaluate it", "cyclic", "cyclic")):
-            if kept and (field == "replay" or bench.session.bench.loop) and st.button(label):
-                use_files(field, [bench.recording])
+        for label, page in (("Replay it", "replay"), ("Evaluate it", "cyclic")):
+            if kept and (page == "replay" or bench.session.bench.loop) and st.button(label):
+                use_files(page, [bench.recording])
                 st.switch_page(f"views/{page}.py")
     if report:
         show_report(report, "bench", bench.command, [of_file("Recording", bench.recording)] if kept else [])

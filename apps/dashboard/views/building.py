@@ -15,7 +15,7 @@ from apps.dashboard.command_line import command
 from apps.dashboard.downloads import Download, of_file
 from apps.dashboard.results import show_report
 from apps.dashboard.running import attempt, on_request, progress_bar, remembered
-from apps.dashboard.uploads import file_field, only_toml, use_samples
+from apps.dashboard.uploads import file_field, files_of, only_toml, scope_of, use_files
 from apps.dashboard.workspace import store
 from apps.jobs.building import Building, building_from_keys, load_building, read_building
 from apps.jobs.ida import run_ida
@@ -24,9 +24,9 @@ from apps.reports.document import Report
 from apps.reports.ida import ida_report
 
 _OTHER_SAMPLES = {
-    "Or a published four-storey light frame": "buildings/irregular-4.toml",
-    "Or CLT": "buildings/clt-5.toml",
-    "Or masonry with timber floors": "buildings/masonry-retrofitted.toml",
+    "Or a published four-storey light frame": ["buildings/irregular-4.toml"],
+    "Or CLT": ["buildings/clt-5.toml"],
+    "Or masonry with timber floors": ["buildings/masonry-retrofitted.toml"],
 }
 _RECORDS = {
     "far-field": "FEMA P695 far field, 22 pairs",
@@ -47,13 +47,20 @@ _MEASURES = {"pga": "PGA", "sa": "Sa(T₁)", "sa-avg": "Sa_avg"}
 def show() -> None:
     st.title("Building")
     st.caption("Place the walls, then shake the building to collapse to find its behaviour factor q.")
-    label = "Building file (TOML), with any fitted models that it names"
-    help = "The sample is a small house to change into your own building."
-    paths = file_field("building", label, samples=["buildings/example.toml"], several=True, help=help)
+    paths = file_field(
+        "building",
+        "Building file (TOML), with any fitted models that it names",
+        samples=["buildings/example.toml"],
+        other_samples=_OTHER_SAMPLES,
+        several=True,
+        by_name=True,
+        help="The sample is a small house to change into your own building.",
+    )
+    for model in files_of("model"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Drop the model", on_click=use_files, args=("model", []))
+            text.note(f"{model.name}, as it was sent from the Hysteresis page, for the walls of a light frame.")
     if not paths:
-        with st.container(horizontal=True):
-            for wording, sample in _OTHER_SAMPLES.items():
-                st.button(wording, type="tertiary", on_click=use_samples, args=("building", [sample]))
         return
     file = only_toml(paths, "building")
     if file is None:
@@ -62,6 +69,7 @@ def show() -> None:
     if edited is None:
         return
     path, building = edited
+    text.note(text.EDITED if path != file else "")
     saved = [of_file("Building file", path), *(of_file("Model", file) for file in sorted(path.parent.glob("*.json")))]
     analyses = analyses_of(building.file.system)
     ida, modes, *tabs = st.tabs(["IDA and q", "Modes", *(analysis.title for analysis in analyses)])
@@ -80,13 +88,13 @@ def _edit(original: Path, models: list[Path]) -> tuple[Path, Building] | None:
     file = remembered("building:file", original, lambda: read_building(original))
     if file is None:
         return None
-    key = f"building:{original}"
+    key = f"{scope_of('building')}:{original}"
     editor, plan = st.columns([3, 2], gap="medium")
     keys = file.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     with editor:
         if file.system == "light-frame":
             keys, fitted = _light_frame(keys, key)
-            models = [*fitted, *(model for model in models if model.name not in (each.name for each in fitted))]
+            models = [*fitted, *models]
             typed = None
         else:
             source = read_small_text(original)
@@ -122,10 +130,11 @@ def _light_frame(keys: dict[str, Any], key: str) -> tuple[dict[str, Any], list[P
         storeys = edit_storeys(keys, key)
         name = entries.words("Name", f"{key}:name", default=keys.get("name", ""))
         overstrength = entries.amount("Design overstrength Ω", f"{key}:overstrength", keys.get("overstrength", 1))
-    if fitted:
-        text.cautions(["The model from the Hysteresis page replaces the file's own. Choose where under Wall types."])
+    if replaced := [name for name, law in types.items() if fitted and law == {"model": fitted[0].name}]:
+        text.cautions([f"{fitted[0].name} replaces the law of: {', '.join(replaced)}. Choose under Wall types."])
+    kept = {field: value for field, value in keys.items() if field not in ("name", "overstrength")}
     general = entries.given(name=name, overstrength=overstrength)
-    return keys | general | {"walls": walls, "wall_types": types, "storeys": storeys}, fitted
+    return kept | general | {"walls": walls, "wall_types": types, "storeys": storeys}, fitted
 
 
 def _ida(path: Path, saved: list[Download]) -> None:
@@ -138,27 +147,31 @@ def _ida(path: Path, saved: list[Download]) -> None:
         intensity = entries.choice("Intensity measure", "ida:intensity", _MEASURES)
     options: dict[str, Any] = {"records": records, "collapse": collapse, "intensity": intensity}
     if records == "own":
-        own = file_field("records", "Both horizontal components of each record", several=True)
+        own = file_field("records", "Both horizontal components of each record", several=True, by_name=True)
         if not own:
             return
-        options["records"] = own[0].parent
+        first, second, _ = st.columns(3)
+        with first:
+            dt = entries.amount("Time step of plain records in s (--dt)", f"{scope_of('records')}:dt")
+        with second:
+            unit = entries.choice("Their unit (--unit)", f"{scope_of('records')}:unit", [None, "g", "m/s2", "cm/s2"])
+        options |= entries.given(records=own[0].parent, dt=dt, unit=unit)
     with st.expander("More options"):
-        first, second, third = st.columns(3)
+        first, second, third = st.columns(3, vertical_alignment="bottom")
         with first:
             tracing = entries.choice("Tracing", "ida:tracing", [None, "steps", "hunt-and-fill"])
-            dt = entries.amount("Time step of plain records in s (--dt)", "ida:dt")
         with second:
             draws = entries.count("Draws from the fit's uncertainty (--fit-samples)", "ida:draws")
-            unit = entries.choice("Their unit (--unit)", "ida:unit", [None, "g", "m/s2", "cm/s2"])
         with third:
             cloud = entries.switch("Add a cloud analysis", "ida:cloud")
-    options |= entries.given(tracing=tracing, dt=dt, unit=unit, fit_samples=draws, cloud=cloud)
+    options |= entries.given(tracing=tracing, fit_samples=draws, cloud=cloud)
 
     def analyse() -> Report:
         with progress_bar("records") as progress:
             return ida_report(run_ida(path, progress=progress, **options))
 
-    if report := on_request("ida", (path, options), analyse, button="Run the IDA", waiting="Shaking…"):
+    waiting = "Shaking… Changing an entry or leaving the page ends the run."
+    if report := on_request("ida", (path, options), analyse, button="Run the IDA", waiting=waiting):
         show_report(report, "ida", command("ida", path, **options), saved)
 
 

@@ -8,7 +8,7 @@ from apps.dashboard import entries
 from apps.dashboard.command_line import command
 from apps.dashboard.results import show_report
 from apps.dashboard.running import remembered
-from apps.dashboard.uploads import file_field, files_of
+from apps.dashboard.uploads import file_field, files_of, scope_of
 from apps.jobs.floor_check import check_floor
 from apps.reports.floor_check import floor_check_report
 from models.floors.comfort import USES
@@ -39,6 +39,7 @@ def show() -> None:
     options = {"use": use} | _settings()
     if not paths:
         return
+    options |= _reading(scope_of("floor"))
     with message_place:
         report = remembered(
             "floor",
@@ -59,11 +60,14 @@ def _settings() -> dict[str, Any]:
             profile = entries.choice("Without one", "floor:profile", stand_ins)
         crossings = entries.count("Crossings in a day or night", "floor:crossings", help="Assumed from the room.")
         weighting = entries.choice("Frequency weighting", "floor:weighting", list(WEIGHTINGS))
-        unit = entries.choice("Unit, if the file gives none (--unit)", "floor:unit", [None, "m/s2", "g"])
-        channel = entries.words("Sensor or column (--channel)", "floor:channel", entries.UNAIDED)
-        reading = entries.reading_options("floor", station_xml=True)
-    chosen = entries.given(profile=profile, crossings=crossings, weighting=weighting, unit=unit, channel=channel)
-    return chosen | reading
+    return entries.given(profile=profile, crossings=crossings, weighting=weighting)
+
+
+def _reading(scope: str) -> dict[str, Any]:
+    with st.expander("Reading options"):
+        unit = entries.choice("Unit, if the file gives none (--unit)", f"{scope}:unit", [None, "m/s2", "g"])
+        channel = entries.words("Sensor or column (--channel)", f"{scope}:channel", entries.UNAIDED)
+        return entries.given(unit=unit, channel=channel) | entries.reading_options(scope, station_xml=True)
 
 
 if __name__ == "__main__":

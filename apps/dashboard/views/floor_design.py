@@ -15,7 +15,7 @@ from apps.dashboard.downloads import of_file
 from apps.dashboard.results import show_report
 from apps.dashboard.running import attempt, on_request, remembered
 from apps.dashboard.schema_form import form
-from apps.dashboard.uploads import file_field, use_samples
+from apps.dashboard.uploads import file_field, scope_of
 from apps.dashboard.workspace import store
 from apps.jobs.floor_design import design_floor
 from apps.jobs.floor_simulate import simulate_floor
@@ -50,25 +50,26 @@ def show() -> None:
     st.title("Floor design")
     st.caption("Check a floor by Eurocode 5 and the design guides, and simulate people walking on it.")
     help = "The sample is a form to fill in with your own floor."
-    paths = file_field("design", "Floor file (TOML)", samples=["floors/joisted.toml"], help=help)
+    beams = {"Or a CLT floor on flexible beams": ["floors/on-beams.toml"]}
+    paths = file_field("design", "Floor file (TOML)", samples=["floors/joisted.toml"], other_samples=beams, help=help)
     if not paths:
-        beams = ["floors/on-beams.toml"]
-        st.button("Or a CLT floor on flexible beams", type="tertiary", on_click=use_samples, args=("design", beams))
         return
     file = remembered("design:file", paths, lambda: load_toml(paths[0], FloorFile))
     if file is None:
         return
+    scope = scope_of("design")
     with st.expander("The floor", expanded=True):
-        keys = _edit(file.model_dump(exclude_unset=True, exclude_none=True), f"design:{paths[0]}")
-    path = attempt(lambda: paths[0] if validate(keys, FloorFile) == file else _stored(keys))
+        keys = _edit(file.model_dump(exclude_unset=True, exclude_none=True), scope)
+    path = attempt(lambda: paths[0] if validate(keys, FloorFile) == file else _stored(paths[0].name, keys))
     if path is None:
         return
+    text.note(text.EDITED if path != paths[0] else "")
     checks, walkers = st.tabs(["Code checks", "Simulated walking"])
     with checks:
         if report := remembered("design", path, lambda: floor_design_report(design_floor(path))):
             show_report(report, "design", command("floor", "design", path), [of_file("Floor file", path)])
     with walkers:
-        _simulate(path)
+        _simulate(path, scope)
 
 
 def _edit(values: dict[str, Any], key: str) -> dict[str, Any]:
@@ -82,10 +83,8 @@ def _edit(values: dict[str, Any], key: str) -> dict[str, Any]:
         keys = form(FloorFile, values, key, _LABELS, leave=tables)
         text.note("An empty field takes its usual value.")
     with deck:
-        if (
-            entries.choice("Structure", f"{key}:deck", _DECKS, default="panel" if "panel" in values else None)
-            == "panel"
-        ):
+        structure = entries.choice("Structure", f"{key}:deck", _DECKS, default="panel" if "panel" in values else None)
+        if structure == "panel":
             keys |= part("panel", floor_file.Panel)
         else:
             text.heading("Joists")
@@ -102,18 +101,18 @@ def _edit(values: dict[str, Any], key: str) -> dict[str, Any]:
     return {name: value for name, value in keys.items() if value != {}}
 
 
-def _stored(keys: dict[str, Any]) -> Path:
-    return store([("floor.toml", tomli_w.dumps(keys).encode(errors="replace"))])[0]
+def _stored(name: str, keys: dict[str, Any]) -> Path:
+    return store([(name, tomli_w.dumps(keys).encode(errors="replace"))])[0]
 
 
-def _simulate(path: Path) -> None:
+def _simulate(path: Path, scope: str) -> None:
     first, second, third = st.columns(3)
     with first:
         load = entries.choice("Walking load", "simulate:load", _LOADS)
-        frequency = entries.amount("Measured frequency (Hz)", "simulate:frequency", help="Updates the model.")
+        frequency = entries.amount("Measured frequency (Hz)", f"{scope}:measured:f", help="Updates the model.")
     with second:
         direction = entries.choice("Walking along or across the joists", "simulate:way", ["along", "across", "both"])
-        damping = entries.amount("Measured damping ratio", "simulate:damping", help="0.02 is 2 %.")
+        damping = entries.amount("Measured damping ratio", f"{scope}:measured:damping", help="0.02 is 2 %.")
     with third:
         walkers = entries.count("Walkers at each pace", "simulate:walkers", 20)
         screed = entries.amount("Compare with a screed of (mm)", "simulate:screed")

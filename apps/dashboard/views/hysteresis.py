@@ -14,7 +14,7 @@ from apps.dashboard.curve_entries import curve_options
 from apps.dashboard.downloads import Download, offer, written_by
 from apps.dashboard.results import evidence, figures, provenance
 from apps.dashboard.running import attempt, on_request
-from apps.dashboard.uploads import file_field, use_files
+from apps.dashboard.uploads import file_field, scope_of, use_files
 from apps.dashboard.workspace import scratch_path
 from apps.jobs.export_model import export_model
 from apps.jobs.fit import FitResult, Slider, adjust_fit, fit_model, save_fit
@@ -39,10 +39,10 @@ def show() -> None:
     st.title("Hysteresis")
     st.caption("Fit a law to a cyclic test. The saved model is what a building's walls refer to.")
     paths = file_field("fit", "Test file", samples=["cyclic/simulated-wall.csv"])
-    confirmed = curve_options("curve", paths[0], expanded=False) if paths else None
+    confirmed = curve_options(scope_of("fit"), paths[0]) if paths else None
     if confirmed is None:
         return
-    options = confirmed[0] | _settings()
+    options = confirmed[0] | _settings(scope_of("fit"))
     fitted = on_request(
         "fit", (paths, options), lambda: fit_model(paths[0], **options), button="Fit", waiting="Fitting…"
     )
@@ -51,7 +51,7 @@ def show() -> None:
         _result(fitted, paths[0], options)
 
 
-def _settings() -> dict[str, Any]:
+def _settings(scope: str) -> dict[str, Any]:
     first, second, third, fourth = st.columns(4)
     with first:
         options = {"model": entries.choice("Law", "fit:law", _LAWS)}
@@ -63,10 +63,10 @@ def _settings() -> dict[str, Any]:
     with fourth:
         if kind == "wall":
             help = "A building scales the forces by it. Without it, each wall is taken as the one tested."
-            options["length_mm"] = entries.amount("Its length in mm (--length-mm)", "fit:length", help=help)
+            options["length_mm"] = entries.amount("Its length in mm (--length-mm)", f"{scope}:fit:length", help=help)
         else:
             name = "connectors" if kind == "connector" else "fasteners"
-            options[name] = entries.count(f"How many shared the load (--{name})", f"fit:{name}")
+            options[name] = entries.count(f"How many shared the load (--{name})", f"{scope}:fit:{name}")
     return entries.given(**options)
 
 
@@ -94,10 +94,10 @@ def _result(fitted: FitResult, path: Path, options: dict[str, Any]) -> None:
         text.facts(report.facts)
     with controls:
         _sliders(fitted, key)
-    text.cautions(report.all_warnings())
+    text.cautions([*_overruled(fitted, moved, result), *report.all_warnings()])
     offer(report, "fit", _downloads(result))
     if options["kind"] == "wall" and st.button("Use this wall in a building", icon=":material/arrow_forward:"):
-        model = scratch_path(f"fitted-{secrets.token_hex(3)}.json")  # Not a name that the building's own models have.
+        model = scratch_path(f"fitted-{path.stem[:60]}-{secrets.token_hex(3)}.json")  # No model of a building has it.
         if attempt(lambda: save_fit(result, model)):
             use_files("model", [model])
             st.switch_page("views/building.py")
@@ -110,6 +110,15 @@ def _result(fitted: FitResult, path: Path, options: dict[str, Any]) -> None:
         held = ",".join(f"{slider.name}={slider.value:.8g}" for slider in result.sliders)
         options = options | {"model": result.law.name, "fix": held}
     provenance(report, command("fit", path, **options, save="model.json"))
+
+
+def _overruled(fitted: FitResult, moved: dict[str, float], result: FitResult) -> list[str]:
+    """A slider stays where it was put, even if the law cannot have that value beside the others."""
+    return [
+        f"{used.label} is taken as {number(used.value)}, not as its slider shows, to keep the law sound."
+        for slider, used in zip(fitted.sliders, result.sliders, strict=True)
+        if number(used.value) != number(moved.get(slider.name, slider.value))
+    ]
 
 
 def _sliders(fitted: FitResult, key: str) -> None:

@@ -10,7 +10,7 @@ from apps.dashboard.command_line import command
 from apps.dashboard.downloads import of_file
 from apps.dashboard.results import show_report
 from apps.dashboard.running import remembered
-from apps.dashboard.uploads import file_field, use_files, use_samples
+from apps.dashboard.uploads import file_field, scope_of, use_files, use_samples
 from apps.dashboard.workspace import scratch_path
 from apps.jobs.calibrate_phone import calibrate_phone
 from apps.reports.calibrate_phone import calibrate_phone_report
@@ -24,12 +24,13 @@ def show() -> None:
     st.caption("A phone under-reads vibration. Compare it once with a reference, and every floor check is corrected.")
     if entries.choice("What you have", "phone:source", _SOURCES) == "table":
         paths = file_field("phone:table", "Table of pairs", samples=["phone/laboratory-pairs.csv"], several=True)
+        fields = ["phone:table"]
     else:
-        paths = _raw_pairs()
-    message_place = st.container()
-    options = entries.given(phone=entries.words("The phone's name", "phone:name", "As its files give it")) | _settings()
+        paths, fields = _raw_pairs(), ["phone:phones", "phone:references"]
     if not paths:
         return
+    message_place = st.container()
+    options = _settings(scope_of(*fields))
 
     def calibrate() -> tuple[Report, Path]:
         profile = scratch_path("phone-profile.json")
@@ -65,16 +66,18 @@ def _use_sample_pair() -> None:
     use_samples("phone:references", ["phone/simulated-pair-reference.csv"])
 
 
-def _settings() -> dict[str, Any]:
-    options: dict[str, Any] = {}
+def _settings(scope: str) -> dict[str, Any]:
+    options: dict[str, Any] = {"phone": entries.words("The phone's name (--phone)", f"{scope}:name", "As in its files")}
     with st.expander("Reading options"):
         for column, (owner, prefix) in zip(st.columns(2), (("Phone", ""), ("Reference", "reference_")), strict=True):
             flag = "--" + prefix.replace("_", "-")
             with column:
-                unit = entries.choice(f"{owner}'s unit ({flag}unit)", f"phone:{prefix}unit", [None, "m/s2", "g"])
-                channel = entries.words(f"{owner}'s column ({flag}channel)", f"phone:{prefix}channel", entries.UNAIDED)
+                unit = entries.choice(f"{owner}'s unit ({flag}unit)", f"{scope}:{prefix}unit", [None, "m/s2", "g"])
+                channel = entries.words(
+                    f"{owner}'s column ({flag}channel)", f"{scope}:{prefix}channel", entries.UNAIDED
+                )
             options |= {f"{prefix}unit": unit, f"{prefix}channel": channel}
-        return entries.given(**options) | entries.reading_options("phone", station_xml=True)
+        return entries.given(**options) | entries.reading_options(scope, station_xml=True)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,10 @@ from apps.dashboard import entries, text
 from apps.dashboard.bench_display import show_snapshot
 from apps.dashboard.command_line import command
 from apps.dashboard.downloads import offer
+from apps.dashboard.live import unfinished_recording
 from apps.dashboard.results import show_command
 from apps.dashboard.running import attempt, remembered
-from apps.dashboard.uploads import file_field, use_files
+from apps.dashboard.uploads import file_field, scope_of, use_files
 from apps.dashboard.workspace import recordings_folder
 from apps.jobs.replay import open_timeline, replay_recording
 from apps.reports.record import record_report
@@ -25,56 +26,56 @@ def show() -> None:
     st.caption("Move through a recording, and see what the bench showed at that moment.")
     paths = file_field("replay", "Any recording", samples=["cyclic/simulated-wall.csv"])
     message_place = st.container()
-    recorded = sorted(recordings_folder().glob("*.tdms"), key=lambda path: path.stat().st_mtime, reverse=True)
-    if recorded:
-        st.selectbox(
-            "Or one recorded here",
-            recorded,
-            index=None,
-            format_func=lambda path: path.name,
-            key="replay:recorded",
-            on_change=_use_recorded,
-        )
+    _offer_recorded()
     if not paths:
         return
-    options = _settings()
+    scope = scope_of("replay")
+    options = _settings(scope)
+    inputs = (scope, options)  # Not the path: a file among the recordings may have grown since it was last chosen.
     with message_place:
-        timeline = remembered("replay", (paths, options), lambda: open_timeline(paths[0], **options))
+        timeline = remembered("replay", inputs, lambda: open_timeline(paths[0], **options))
     if timeline is None:
         return
     text.cautions(timeline.warnings)
     start, end = float(timeline.start_s), float(timeline.end_s)
     if end > start:
         step = 10.0 ** math.floor(math.log10((end - start) / _SLIDER_STEPS))
-        end = st.slider("Time (s)", start, end, end, step, format="%g", key=f"replay:time:{paths[0]}")
+        end = st.slider("Time (s)", start, end, end, step, format="%g", key=f"{scope}:time")
     if snapshot := attempt(lambda: timeline.snapshot(end)):
         show_snapshot(snapshot, "replay")
-        _whole(paths[0], options)
+        _whole(paths[0], options, inputs)
 
 
-def _use_recorded() -> None:
-    chosen = st.session_state["replay:recorded"]
-    use_files("replay", [chosen] if chosen else [])
+def _offer_recorded() -> None:
+    def use() -> None:
+        use_files("replay", [st.session_state["replay:recorded"]])
+        st.session_state["replay:recorded"] = None  # The field above names what is in use.
+
+    recorded = [path for path in recordings_folder().glob("*.tdms") if path != unfinished_recording()]
+    if recorded:
+        recorded.sort(key=lambda path: path.stat().st_mtime, reverse=True)
+        label = "Or one recorded here"
+        st.selectbox(label, recorded, None, lambda path: path.name, key="replay:recorded", on_change=use)
 
 
-def _settings() -> dict[str, Any]:
+def _settings(scope: str) -> dict[str, Any]:
     options: dict[str, Any] = {}
     with st.expander("Columns and units"):
         for column, role in zip(st.columns(2), ("displacement", "force"), strict=True):
             with column:
-                options[role] = entries.words(f"{role.capitalize()} (--{role})", f"replay:{role}", entries.UNAIDED)
-                options[f"{role}_unit"] = entries.words(f"Its unit (--{role}-unit)", f"replay:{role}:unit")
+                options[role] = entries.words(f"{role.capitalize()} (--{role})", f"{scope}:{role}", entries.UNAIDED)
+                options[f"{role}_unit"] = entries.words(f"Its unit (--{role}-unit)", f"{scope}:{role}:unit")
         left, right = st.columns(2)
         with left:
-            options["height_mm"] = entries.amount("Specimen height in mm (--height-mm)", "replay:height")
+            options["height_mm"] = entries.amount("Specimen height in mm (--height-mm)", f"{scope}:height")
         with right:
-            options["rate_hz"] = entries.amount("Rows a second, for a file with no times (--rate)", "replay:rate")
-        return entries.given(**options) | entries.reading_options("replay", station_xml=True)
+            options["rate_hz"] = entries.amount("Rows a second, for a file with no times (--rate)", f"{scope}:rate")
+        return entries.given(**options) | entries.reading_options(scope, station_xml=True)
 
 
-def _whole(path: Path, options: dict[str, Any]) -> None:
+def _whole(path: Path, options: dict[str, Any], inputs: object) -> None:
     st.header("The whole recording")
-    if report := remembered("replay:whole", (path, options), lambda: record_report(replay_recording(path, **options))):
+    if report := remembered("replay:whole", inputs, lambda: record_report(replay_recording(path, **options))):
         text.banner(report.headline, report.tone)
         offer(report, "replay")
     flags = {"rate" if name == "rate_hz" else name: value for name, value in options.items()}

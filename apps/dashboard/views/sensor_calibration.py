@@ -10,7 +10,7 @@ from apps.dashboard.command_line import command
 from apps.dashboard.downloads import of_file
 from apps.dashboard.results import show_report
 from apps.dashboard.running import remembered
-from apps.dashboard.uploads import file_field, use_samples
+from apps.dashboard.uploads import file_field, scope_of, use_samples
 from apps.dashboard.workspace import scratch_path
 from apps.jobs.sensor import calibrate_accelerometer, calibrate_sensor
 from apps.reports.document import Report
@@ -28,10 +28,10 @@ def show() -> None:
         paths = _two_recordings()
     else:
         paths = file_field("sensor", "Table of points", samples=["sensors/load_cell_points.csv"], help=_POINTS)
-    message_place = st.container()
-    options = _settings(flip)
     if not paths:
         return
+    message_place = st.container()
+    options = _settings(scope_of("sensor:up", "sensor:down") if flip else scope_of("sensor"), flip)
 
     def calibrate() -> tuple[Report, Path]:
         saved = scratch_path("sensor.json")
@@ -62,19 +62,23 @@ def _use_sample_flip() -> None:
         use_samples(f"sensor:{side}", [f"sensors/accelerometer_{side}.csv"])
 
 
-def _settings(flip: bool) -> dict[str, Any]:
-    options: dict[str, Any] = {"name": entries.words("The sensor's name or serial number", "sensor:name")}
+def _settings(scope: str, flip: bool) -> dict[str, Any]:
+    options: dict[str, Any] = {"name": entries.words("The sensor's name or serial number", f"{scope}:name")}
     with st.expander("Columns, units and the reference's uncertainty"):
         for role in ("signal",) if flip else ("reference", "signal"):
             left, right = st.columns(2)
             with left:
-                options[role] = entries.words(f"{role.capitalize()} column (--{role})", f"sensor:{role}", "Automatic")
+                options[role] = entries.words(
+                    f"{role.capitalize()} column (--{role})", f"{scope}:{role}", entries.UNAIDED
+                )
             with right:
-                options[f"{role}_unit"] = entries.words(f"Its unit (--{role}-unit)", f"sensor:{role}:unit", "Automatic")
+                options[f"{role}_unit"] = entries.words(
+                    f"Its unit (--{role}-unit)", f"{scope}:{role}:unit", entries.UNAIDED
+                )
         if not flip:
-            uncertainty = entries.amount("Standard uncertainty of the reference in %", "sensor:uncertainty")
+            uncertainty = entries.amount("Standard uncertainty of the reference in %", f"{scope}:uncertainty")
             options["reference_uncertainty_percent"] = uncertainty
-        return entries.given(**options) | entries.reading_options("sensor")
+        return entries.given(**options) | entries.reading_options(scope)
 
 
 if __name__ == "__main__":

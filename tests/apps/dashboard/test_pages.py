@@ -67,6 +67,13 @@ def headline(app):
     return shown(app, "tl-headline").strip().split("  ")[0]
 
 
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
 @pytest.mark.parametrize(
     ("page", "buttons"),
     [
@@ -132,6 +139,51 @@ def test_columns_and_units_are_chosen_on_the_preview(visit):
     assert "30.00 kN" in shown(app, "tl-facts")
 
 
+def test_a_unit_follows_its_file_to_the_next_page_but_is_not_applied_to_the_next_file(visit):
+    def bare(peak):
+        return "bare.csv", "\n".join(
+            f"{x},{peak * y}" for x, y in [(0, 0), (1, 0.4), (2, 0.7), (6, 1), (20, 0.6)]
+        ).encode()
+
+    app = upload(visit("cyclic"), bare(30))
+    field(app.selectbox, "Displacement").select_index(1)
+    field(app.selectbox, "Force").select_index(2).run()
+    field(app.selectbox, "Unit (--displacement").select("mm")
+    field(app.selectbox, "Unit (--force").select("kN").run()
+    press(app, "Fit a hysteresis model").switch_page("views/hysteresis.py").run()
+    assert field(app.selectbox, "Unit (--force").value == "kN"
+    upload(app.switch_page("views/cyclic.py").run(), bare(30_000))
+    assert "Choose the displacement" in headline(app)
+
+
+def test_a_file_that_is_given_again_is_without_the_edits_made_before(visit):
+    app = press(visit("floor_design"), "Use the sample")
+    as_given = headline(app)
+    field(app.text_input, "Span (m)").set_value("3").run()
+    field(app.text_input, "Measured frequency").set_value("9").run()
+    assert "as changed on this page" in shown(app)
+    assert headline(press(app, "Use the sample")) == as_given
+    assert field(app.text_input, "Measured frequency").value == ""
+    assert "as changed on this page" not in shown(app)
+
+
+def test_two_models_of_one_name_are_not_taken_for_each_other(visit):
+    house = sample_path("buildings/example.toml").read_text(encoding="utf-8")
+    house = re.sub(r"catalogue = 5.*\nnail_ductility.*", 'model = "a/wall.json"', house)
+    house = ("house.toml", (house + '\n[wall_types.other]\nmodel = "b/wall.json"').encode())
+    app = upload(visit("building"), house, ("wall.json", b"1"), ("Wall.json", b"2"))
+    assert "Two files have this name" in shown(app.run(), "tl-problem")
+    assert "both a/wall.json and b/wall.json" in shown(upload(app, house, ("wall.json", b"1")), "tl-problem")
+
+
+def test_a_slider_that_the_law_overrules_says_so(visit):
+    app = press(press(visit("hysteresis"), "Use the sample"), "Fit")
+    assert "as its slider shows" not in shown(app)
+    slider = field(app.select_slider, "Displacement of point 2")
+    slider.set_value(slider.options[-1]).run()  # Beyond point 3.
+    assert "as its slider shows" in shown(app, "tl-warnings")
+
+
 def test_a_slider_moves_the_model_and_the_command_follows(visit, timberlab):
     app = press(press(visit("hysteresis"), "Use the sample"), "Fit")
     fitted = headline(app)
@@ -157,6 +209,10 @@ def test_the_fitted_wall_goes_into_the_building(visit, timberlab):
     assert not shown(app, "tl-problem")
     result = timberlab(*shlex.split(app.code[1].value)[1:], "--json").json
     assert [file["name"][:7] for file in result["inputs"]] == ["example", "fitted-"]
+    assert "replaces the law of: outer, inner" in shown(app, "tl-warnings")
+    press(app, "Drop the model")
+    assert "fitted-" not in shown(app)
+    assert "changed since the last run" in shown(app)
 
 
 @pytest.mark.parametrize(("sample", "button"), [("Or CLT", "Design the conn"), ("Or masonry", "Design the retrofit")])
@@ -211,13 +267,6 @@ def test_a_recording_is_made_from_the_page_and_any_browser_finds_it_running(visi
     field(app.text_input, "Specimen").set_value("<b>W1</b>").run()
     press(app, "Connect")
     session = live.live_bench().session
-
-    def wait_until(condition):
-        deadline = time.monotonic() + 120
-        while not condition():
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
-
     wait_until(lambda: any("Tared" in message.text for message in session.snapshot().messages))
     press(app.run(), "Start")
     wait_until(lambda: session.state == "recording" and session.snapshot().time_s > 0.5)
@@ -231,6 +280,20 @@ def test_a_recording_is_made_from_the_page_and_any_browser_finds_it_running(visi
     stored = json.dumps(timberlab("inspect", file, "--json").json)
     assert "first crack" in stored
     assert "<b>W1</b>" in stored
+
+
+def test_a_bench_starts_on_its_trigger_and_is_offered_for_replay_only_when_whole(visit):
+    app = press(visit("bench"), "Or the simulated floor")
+    field(app.text_input, "Speed").set_value("2")
+    press(app, "Connect")
+    session = live.live_bench().session
+    assert session.state != "ready"
+    wait_until(lambda: session.state == "recording")
+    replay = visit("replay")
+    assert not replay.selectbox
+    session.finish()
+    field(replay.run().selectbox, "Or one recorded").select_index(0).run()
+    assert headline(replay).startswith("Replayed")
 
 
 def test_a_file_cannot_name_one_outside_the_browsers_own_folder(visit, tmp_path):
