@@ -55,4 +55,4 @@ def show_snapshot(snapshot: BenchSnapshot, key: str) -> None:
 
 def _reading(value: float | None, si: str | None) -> str:
     unit, factor = shown_unit(si)
-    return "–" if value is None else f"{number(round(value * factor, 5))} {unit}"
+    return "–" if value is None else f"{number(round(value * factor, 12))} {unit}"

@@ -84,8 +84,9 @@ def _axis(label: str, kind: str, gap: int) -> dict[str, Any]:
         "nameGap": gap,
         "nameTextStyle": {"fontSize": 13, "color": INK},
         "axisLine": {"show": True, "onZero": False, "lineStyle": {"color": _GREY}},
-        # With no separator of thousands, which half of our users would read as a decimal comma.
-        "axisLabel": {"hideOverlap": True, "color": INK, "formatter": "{value}" if kind == "category" else "plain"},
+        # With no separator of thousands, which half of our users would read as a decimal comma. Streamlit's own
+        # "plain" prints 500 as 499.99999999999994.
+        "axisLabel": {"hideOverlap": True, "color": INK, "formatter": "{value}" if kind == "category" else "%.12g"},
         "splitLine": {"lineStyle": {"color": "#e9ebed"}},
     }
 
@@ -94,7 +95,6 @@ def _fit_axis(axis: dict[str, Any], values: Any, *, from_zero: bool) -> None:
     if axis["type"] == "log" and len(positive := values[values > 0]):
         decades = range(math.floor(math.log10(positive.min())), math.ceil(math.log10(positive.max())) + 1)
         ticks = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
-        axis["axisLabel"]["formatter"] = "%.12g"  # ECharts takes a tick through its logarithm: 499.99999999999994.
         axis["min"] = max(tick for tick in ticks if tick <= positive.min() * 1.001)
         axis["max"] = min(tick for tick in ticks if tick >= positive.max() * 0.999)
         axis["axisLabel"]["customValues"] = ticks if len(decades) < 6 else ticks[::3]

@@ -98,7 +98,7 @@ def _edit(values: dict[str, Any], key: str) -> dict[str, Any]:
         keys |= part("supports", floor_file.Supports)
     with design:
         keys |= part("design", floor_file.Design)
-    return {name: value for name, value in keys.items() if value != {}}
+    return {name: value for name, value in keys.items() if value != {} or name not in ("supports", "design")}
 
 
 def _stored(name: str, keys: dict[str, Any]) -> Path:

@@ -53,7 +53,7 @@ def visit(browser, server):
 def test_from_an_uploaded_test_to_a_downloaded_q(visit):
     page = visit("hysteresis")
     upload(page, sample_path("cyclic/simulated-wall.csv"))
-    page.get_by_label("Its length in mm").last.fill("2950")
+    page.get_by_label("Its length in mm").last.press_sequentially("2950,0")
     page.keyboard.press("Enter")
     press(page, "Fit")
     expect(page.locator(".tl-headline")).to_contain_text("Pivot")

@@ -243,6 +243,13 @@ def test_a_decimal_comma_is_read_and_a_doubtful_entry_leaves_no_result(visit):
         assert not headline(app)
 
 
+def test_a_screed_that_is_ticked_but_not_described_leaves_no_result(visit):
+    app = press(visit("floor_design"), "Use the sample")
+    field(app.checkbox, "A screed").check().run()
+    assert "screed, thickness_mm" in shown(app, "tl-problem")
+    assert not headline(app)
+
+
 def test_a_changed_floor_is_checked_and_simulated(visit, timberlab):
     app = press(visit("floor_design"), "Use the sample")
     field(app.text_input, "Span (m)").set_value("3").run()
