@@ -84,8 +84,9 @@ def _axis(label: str, kind: str, gap: int) -> dict[str, Any]:
         "nameGap": gap,
         "nameTextStyle": {"fontSize": 13, "color": INK},
         "axisLine": {"show": True, "onZero": False, "lineStyle": {"color": _GREY}},
-        # With no separator of thousands, which half of our users would read as a decimal comma.
-        "axisLabel": {"hideOverlap": True, "color": INK, "formatter": "{value}" if kind == "category" else "plain"},
+        # With no separator of thousands, which half of our users would read as a decimal comma. Streamlit's own
+        # "plain" prints 500 as 499.99999999999994.
+        "axisLabel": {"hideOverlap": True, "color": INK, "formatter": "{value}" if kind == "category" else "%.12g"},
         "splitLine": {"lineStyle": {"color": "#e9ebed"}},
     }
 
