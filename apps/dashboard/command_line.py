@@ -7,12 +7,15 @@ from pathlib import Path
 
 from apps.dashboard.settings import working_folder
 
+_FLAGS = {"rate_hz": "rate", "frequency_hz": "frequency"}
+"""Where a flag is not its job's keyword."""
+
 
 def command(*words: str | Path, **options: object) -> str:
     """Options that are None, False or empty are left out; a list repeats its option."""
     parts = ["timberlab", *map(_text, words)]
     for name, given in options.items():
-        flag = "--" + name.replace("_", "-")
+        flag = "--" + _FLAGS.get(name, name).replace("_", "-")
         for value in given if isinstance(given, list) else [given]:
             if value is True:
                 parts.append(flag)

@@ -14,7 +14,7 @@ from apps.jobs.input_files import distinct_files
 from calibration.cyclic.behaviour_factor import HybridFactor, hybrid_factors
 from calibration.cyclic.en1998_ductility import DuctilityClass, ductility_class
 from calibration.cyclic.en14358 import FEWEST_SPECIMENS, Distribution
-from calibration.cyclic.evaluation import YIELD_METHODS, Criteria, Evaluation, evaluate
+from calibration.cyclic.evaluation import YIELD_METHODS, Criteria, Direction, Evaluation, evaluate
 from calibration.cyclic.reversals import noise_level
 from calibration.cyclic.series import DirectionStatistics, direction_statistics
 from calibration.cyclic.wall_shares import Curve, WallLayout, WallShares, split_wall
@@ -23,6 +23,7 @@ from models.errors import TimberlabError, located
 from models.hysteresis.bilinearisation import ElasticLine, NoAnswer, YieldPoint, elastic_stiffness, has_yielded
 from models.options import in_range, one_of
 from models.parallel import Progress
+from models.wording import listed
 
 _NOISY_YIELD, _NOISY_PEAK = 0.04, 0.01
 """The noise that deserves a warning: over the displacement at which the elastic line reaches the peak, and over the
@@ -160,6 +161,13 @@ def evaluate_series(
         warnings.append(f"EN 14358 gives no characteristic value for fewer than {FEWEST_SPECIMENS} specimens.")
     if len(kinds := sorted({specimen.evaluation.kind for specimen in specimens})) > 1:
         warnings.append(f"The series mixes kinds of test ({' and '.join(kinds)}), which are not one population.")
+    if (
+        len(columns := dict.fromkeys(f"'{each.force_name}' against '{each.displacement_name}'" for each in specimens))
+        > 1
+    ):
+        warnings.append(
+            f"The files' columns differ ({'; '.join(list(columns)[:3])}). Check that they measure the same."
+        )
     directions = []
     for name in ("positive", "negative"):
         if loaded := [side for each in specimens for side in each.evaluation.directions if side.name == name]:
@@ -203,6 +211,8 @@ def evaluation_warnings(evaluation: Evaluation) -> list[str]:
                 "The envelope never falls to 80 % of its peak, so the ultimate displacement and the ductility are "
                 "lower bounds"
             )
+        if beyond := _yields_beyond_the_peak(direction):
+            found.append(f"By {listed(beyond)} the yield force is above any force that the specimen carried")
         if direction.envelope.force[1] > 0.5 * direction.envelope.peak_force:
             found.append("The envelope's first point is above half its peak, so the elastic stiffness is only a secant")
         if noise > _NOISY_YIELD * direction.evaluated.peak_force / elastic_stiffness(direction.evaluated):
@@ -225,6 +235,15 @@ def evaluation_warnings(evaluation: Evaluation) -> list[str]:
             remarks.setdefault(text, []).append(direction.name)
     both = len(evaluation.directions) == 2
     return [f"{text} ({' and '.join(names)})." if both else f"{text}." for text, names in remarks.items()]
+
+
+def _yields_beyond_the_peak(direction: Direction) -> list[str]:
+    """Two lines may cross above a curve that turns sharply."""
+    return [
+        YIELD_METHODS[method]
+        for method, point in direction.yields.items()
+        if isinstance(point, YieldPoint) and point.force > 1.01 * direction.peak_force
+    ]
 
 
 def _si(value: float | None, option: str, low: float, high: float, factor: float) -> float | None:

@@ -267,3 +267,16 @@ def test_curee_is_scaled_by_six_tenths_of_the_ultimate(timberlab):
 )
 def test_bad_protocols_exit_2(timberlab, options, message):
     assert message in timberlab("protocol", *options).error
+
+
+def test_a_series_of_unlike_columns_is_warned_of(timberlab, tmp_path, plastic):
+    other = write_test(tmp_path / "b.csv", *plastic_test(STANDARD), "base slip (mm),force (kN)")
+    assert "'force' against 'base slip'" in timberlab("cyclic", plastic, other, "--displacement", 1).err
+
+
+def test_a_yield_force_above_the_peak_is_warned_of(timberlab, tmp_path):
+    """The curve stiffens before its peak of 10 kN, so the line F = 2d meets the tangent F = 8.5 + d/3 above that."""
+    slips, forces = np.array([0, 2, 4, 4.5, 30]) / 1e3, np.array([0, 4, 8, 10, 9]) * 1e3
+    run = timberlab("cyclic", write_test(tmp_path / "t.csv", slips, forces), "--json")
+    assert run.json["positive"]["yield"]["en12512_b"]["force_kN"] == pytest.approx(2 * 8.5 / (2 - 1 / 3))
+    assert "EN 12512 (b)" in next(text for text in run.json["warnings"] if "above any force" in text)

@@ -1,5 +1,6 @@
 """Building: edit the walls beside the plan; then modes, pushover and IDA."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -168,7 +169,8 @@ def _ida(path: Path, saved: list[Download]) -> None:
 
     def analyse() -> Report:
         with progress_bar("records") as progress:
-            return ida_report(run_ida(path, progress=progress, **options))
+            result = run_ida(path, progress=progress, **options)
+        return ida_report(replace(result, record_set="Uploaded records") if records == "own" else result)
 
     waiting = "Shaking… Changing an entry or leaving the page ends the run."
     if report := on_request("ida", (path, options), analyse, button="Run the IDA", waiting=waiting):

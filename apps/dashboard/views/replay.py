@@ -78,8 +78,7 @@ def _whole(path: Path, options: dict[str, Any], inputs: object) -> None:
     if report := remembered("replay:whole", inputs, lambda: record_report(replay_recording(path, **options))):
         text.banner(report.headline, report.tone)
         offer(report, "replay")
-    flags = {"rate" if name == "rate_hz" else name: value for name, value in options.items()}
-    show_command(command("replay", path, speed="inf", **flags))
+    show_command(command("replay", path, speed="inf", **options))
 
 
 if __name__ == "__main__":

@@ -253,7 +253,8 @@ def test_a_screed_that_is_ticked_but_not_described_leaves_no_result(visit):
 def test_a_changed_floor_is_checked_and_simulated(visit, timberlab):
     app = press(visit("floor_design"), "Use the sample")
     field(app.text_input, "Span (m)").set_value("3").run()
-    field(app.text_input, "Walkers").set_value("3").run()
+    for label, typed in (("Walkers", "3"), ("Measured frequency", "25"), ("Measured damping", "0,03")):
+        field(app.text_input, label).set_value(typed).run()
     press(app, "Simulate")
     assert "span_m = 3.0" in Path(shlex.split(app.code[0].value)[3]).read_text(encoding="utf-8")
     assert repeated(app, timberlab, 1).splitlines()[1] in shown(app, "tl-headline")
