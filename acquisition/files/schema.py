@@ -3,7 +3,7 @@
 import difflib
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,7 +24,23 @@ _PASTED = re.compile(
     rf"(?P<kept>{_TEXT_OR_COMMENT})|[“„«][^“”„«»\n]*[”“»]|‘[^‘’\n]*’|[−–\xa0\u202f\u3000]|(?m:^```\w*$)"
     r"|(?<==) *(?:True|False|TRUE|FALSE)\b"
 )
+_PATH = re.compile(
+    rf'(?P<key>\b(?:model|file|test|records|calibration|station_xml)\s*=\s*)"(?P<path>[^"\n]+)"|{_TEXT_OR_COMMENT}'
+)
 _FLAT_LIST = re.compile(rf"{_TEXT_OR_COMMENT}|(?P<numbers>\[[-+\d,\s]*\])")
+_PLAIN_WORDS = {
+    "model_type": "should be a table of keys",
+    "dict_type": "should be a table of keys",
+    "list_type": "should be a list in [brackets]",
+    "tuple_type": "should be a list in [brackets]",
+    "string_type": "should be text in quotes",
+    "float_parsing": "should be a number, with a decimal point and no unit",
+    "bool_parsing": "should be true or false",
+}
+_HINTS = (
+    (r"_(mm?2?|kN(m2)?|MPa|kg|t|g|s|hz|percent)$|_per_", "the key ends in its unit"),
+    (r"damping_ratio|eccentricity|tolerance|opening_ratio|share|working_rate|max_drift", "write 5 % as 0.05"),
+)
 
 
 class Strict(BaseModel):
@@ -41,9 +57,9 @@ def read_toml(path: PathLike) -> dict[str, Any]:
     data = read_bytes(path, MAX_DOCUMENT_BYTES)
     text = decode_text(data, file=path)
     try:
-        document = _parse(text)
+        document = _parse(_PATH.sub(_as_path, text) if "\\" in text else text)
     except (ValueError, RecursionError) as error:
-        remedy = "Numbers take a decimal point, text takes straight quotes, and Windows paths take / or 'single quotes'"
+        remedy = "Numbers take a decimal point and no unit, text takes straight quotes, and each key comes once"
         number = re.search(r"at line (\d+)", str(error))
         line = " in " + repr(text.split("\n")[int(number[1]) - 1].strip()[:70]) if number else ""
         raise TimberlabError(f"This is not valid TOML: {error}{line}", remedy, file=path) from error
@@ -59,6 +75,13 @@ def _parse(text: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
         return tomllib.loads(_PASTED.sub(_as_typed, text))
+
+
+def _as_path(match: re.Match[str]) -> str:
+    r"""To TOML, ``"tests\new.json"`` holds a line end. A path whose backslashes are doubled already stays as it is."""
+    if match["key"] and "\\" in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", match["path"]):
+        return match[0].replace("\\", "\\\\")
+    return match[0]
 
 
 def _as_typed(match: re.Match[str]) -> str:
@@ -106,24 +129,24 @@ def validate(document: Any, schema: type[Model], file: Path | None = None, *, re
         if respell and (respelled := _respell_keywords(document, error.errors())) is not document:
             return validate(respelled, schema, file, respell=respell - 1)
         # A misspelt key is also a missing one; the misspelling is the useful half.
-        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        problems = sorted(filter(_is_real, error.errors()), key=lambda problem: problem["type"] != "extra_forbidden")
         lines = [_describe(problem, schema) for problem in problems[:_PROBLEMS_SHOWN]]
         if len(problems) > _PROBLEMS_SHOWN:
             lines.append(f"and {len(problems) - _PROBLEMS_SHOWN} more")
         raise TimberlabError("; ".join(lines), file=file) from None
 
 
-def _refuse_truth_as_number(given: Any, taken: Any, key: str = "") -> None:
+def _refuse_truth_as_number(given: Any, taken: Any, place: tuple[str | int, ...] = ()) -> None:
     """pydantic would take ``span_m = true`` as one metre."""
     if isinstance(given, bool) and type(taken) in (int, float):
-        raise TimberlabError(f"{key}: should be a number, not {str(given).lower()}")
+        raise TimberlabError(f"{_place(place)}: should be a number, not {str(given).lower()}")
     if isinstance(given, dict) and isinstance(taken, BaseModel | dict):
         fields = taken if isinstance(taken, dict) else vars(taken)
         for name in given.keys() & fields.keys():
-            _refuse_truth_as_number(given[name], fields[name], name)
+            _refuse_truth_as_number(given[name], fields[name], (*place, name))
     elif isinstance(given, list) and isinstance(taken, list | tuple):
-        for item, result in zip(given, taken, strict=False):
-            _refuse_truth_as_number(item, result, key)
+        for index, (item, result) in enumerate(zip(given, taken, strict=False)):
+            _refuse_truth_as_number(item, result, (*place, index))
 
 
 def _respell_keywords(document: Any, problems: list[ErrorDetails]) -> Any:
@@ -154,20 +177,47 @@ def _respell_keywords(document: Any, problems: list[ErrorDetails]) -> Any:
     return respell(document, "") if spellings else document
 
 
+def _is_real(problem: ErrorDetails) -> bool:
+    """pydantic also calls a list too short when it has refused its entries."""
+    return problem["type"] != "too_short" or len(problem["input"]) < problem["ctx"]["min_length"]
+
+
+def _place(parts: Sequence[str | int]) -> str:
+    return "".join(f" {part + 1}" if isinstance(part, int) else f", {part}" for part in parts)[2:]
+
+
 def _describe(problem: ErrorDetails, schema: type[BaseModel]) -> str:
-    place = "".join(f" {part + 1}" if isinstance(part, int) else f", {part}" for part in problem["loc"])[2:]
+    place = _place(problem["loc"])
     if problem["type"] == "missing":
-        return f"{place}: this key is missing"
+        return f"{place}: this {'value' if isinstance(problem['loc'][-1], int) else 'key'} is missing"
     if problem["type"] == "extra_forbidden":
         key = str(problem["loc"][-1])
         known = {name.casefold(): name for name in _keys(schema) if name != key}
         close = difflib.get_close_matches(key.casefold(), known, n=1)
         return f"{place}: unknown key" + (f" (did you mean {known[close[0]]}?)" if close else "")
-    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    given = problem["input"]
-    if problem["type"] != "value_error" and isinstance(given, str | int | float):
+    return f"{place}: {_cause(problem)}" if place else _cause(problem)
+
+
+def _cause(problem: ErrorDetails) -> str:
+    kind, given = problem["type"], problem["input"]
+    if kind == "value_error":
+        return problem["msg"].removeprefix("Value error, ")
+    if kind == "too_long":
+        count = len(given) if isinstance(given, Sized) else 1
+        return f"has {count:,} entries, over the limit of {problem['ctx']['max_length']:,}"
+    if kind == "too_short" and not given:
+        return "is empty; give at least one entry"
+    if kind in ("model_type", "dict_type") and isinstance(given, list):
+        return "should be one table, headed in [single] brackets, not a list"
+    if kind in ("list_type", "tuple_type") and isinstance(given, dict):
+        return "should be a list; head each of its tables in [[double]] brackets"
+    message = _PLAIN_WORDS.get(kind) or problem["msg"].replace("Input should", "should")
+    if isinstance(given, str | int | float):
         message += f", not {repr(given)[:60]}"
-    return f"{place}: {message}" if place else message
+    if kind.startswith(("less_than", "greater_than")) and type(given) in (int, float) and given > 0:
+        keys = [part for part in problem["loc"] if isinstance(part, str)]
+        message += next((f" ({hint})" for pattern, hint in _HINTS if keys and re.search(pattern, keys[-1])), "")
+    return message
 
 
 def _keys(schema: type[BaseModel]) -> set[str]:

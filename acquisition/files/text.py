@@ -94,7 +94,9 @@ def mend_twice_encoded(text: str) -> str:
 def looks_misdecoded(text: str) -> bool:
     """Western words have an accent here and there; another script read as cp1252 has little else."""
     runs = re.findall(r"[^\x00-\x7f]{4,}", text)
-    return any(len(re.findall(r"[\xa1-\xff\ufffd]", run)) >= 3 for run in runs)
+    # Two bytes of Korean or Chinese can pass for a Hebrew or Arabic letter in UTF-8, and leave a third astray.
+    astray = re.search(r"[\xbc-\xff][\u0530-\u07ff]|[\u0530-\u07ff][\xbc-\xff]", text)
+    return bool(astray) or any(len(re.findall(r"[\xa1-\xff\ufffd]", run)) >= 3 for run in runs)
 
 
 def _decode_as(data: bytes, encoding: str, file: PathLike | None) -> str:

@@ -115,13 +115,13 @@ def test_shake(timberlab, box):
         ("mass_t = 20.0", "mass_t = -20.0", "mass_t"),
         ("mass_t = 20.0", "mass_t = nan", "mass_t"),
         ("mass_t = 20.0", "mass_kg = 20.0", "did you mean mass_t"),
-        ("stiffness_kN_per_mm = 1.5", "stiffness_kN_per_mm = 1e9", "Check the units"),
+        ("mass_t = 20.0", "mass_t = 0.01", "Check the units"),
         ("ultimate_displacement_mm = 50", "ultimate_displacement_mm = 5", "yield displacement lies beyond"),
         ("yield_force_kN = 15", "yield_force = 15", "yield_force"),
         ('law = "bilinear"', 'law = "bilinear"\ncatalogue = 1', "beside catalogue"),
         ("walls = [", 'system = "steel"\nwalls = [', "The system is 'steel'"),
         ("[[storeys]]", '[analysis]\nelastic_stiffness = "design"\n[[storeys]]', "design_stiffness_kN_per_mm"),
-        ("[[storeys]]", "[[storeys]]\nheight_m = 3\nmass_t = 1\nsize_m = [1, 1]\n" * 40 + "[[storeys]]", "at most 40"),
+        ("[[storeys]]", "[[storeys]]\nheight_m = 3\nmass_t = 1\nsize_m = [1, 1]\n" * 40 + "[[storeys]]", "limit of 40"),
     ],
     ids=range(14),
 )
@@ -142,7 +142,7 @@ def test_doubtful_files_warn(box):
     assert "weigh only 196 kN" in load_building(box("x_m = 8", "gravity_kN = 300, x_m = 8")).warnings[0]
     assert "cannot fail by the wall rule" in load_building(box("ultimate_displacement_mm = 50")).warnings[0]
     assert "stands outside the floor" in load_building(box("x_m = 8", "x_m = 80")).warnings[0]
-    assert "unusual for a building" in load_building(box("mass_t = 20.0", "mass_t = 20000")).warnings[0]
+    assert "unusual for a building" in load_building(box("mass_t = 20.0", "mass_t = 0.02")).warnings[0]
 
 
 def test_a_building_written_back_reads_the_same(tmp_path):

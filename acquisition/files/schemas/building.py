@@ -1,6 +1,7 @@
 """The keys that every building file has, whatever its structural system."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -12,17 +13,23 @@ from acquisition.files.schema import Strict
 from models.seismic.structure import ElasticStiffness
 
 MAX_STOREYS = 40
+MAX_PGA_G = 2.0
 
 _NUMBER_LIST = re.compile(r"\[\n[-+.\de,\s\[\]]*?\n\]")
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 PeriodRatio = Annotated[float, Field(ge=0.01, le=10)]
 
+# The ranges are far wider than any real value. They are there to catch one in N, in N/mm or in m/s².
+AnchorStrength = Annotated[float, Field(ge=0.1, le=2000)]
+AnchorStiffness = Annotated[float, Field(ge=0.01, le=1000)]
+Pga = Annotated[float, Field(ge=0.001, le=MAX_PGA_G)]
+
 
 class DesignTable(Strict):
     """What the building was designed for. Only some definitions of q need it."""
 
-    pga_g: Annotated[float, Field(ge=0.001, le=5)] | None = None
+    pga_g: Pga | None = None
     """On the site's ground: a_g·S."""
     q: Annotated[float, Field(ge=1, le=20)] | None = None
     corner_period_s: Annotated[float, Field(ge=0.05, le=5)] = 0.4
@@ -37,7 +44,7 @@ class AnalysisTable(Strict):
     damping_in_base_shear: bool = False
     elastic_stiffness: ElasticStiffness = "initial"
     p_delta: bool = False
-    drift_limit_percent: Annotated[float, Field(ge=0.05, le=25)] | None = None
+    drift_limit_percent: Annotated[float, Field(ge=0.1, le=25)] | None = None
     """For every storey; by default the system's own."""
 
 
@@ -49,6 +56,15 @@ class BuildingFile(Strict):
     overstrength: Annotated[float, Field(ge=0.1, le=10)] = 1.0
     design: DesignTable = DesignTable()
     analysis: AnalysisTable = AnalysisTable()
+
+
+def refuse_repeats(key: str, rows: Sequence[Strict]) -> None:
+    """A row that was pasted and never edited would count twice. Rows with no name and no place may well be equal."""
+    first: dict[str, int] = {}
+    for number, row in enumerate(rows, 1):
+        is_identified = vars(row)["name"] or vars(row).get("x_m") is not None
+        if is_identified and (earlier := first.setdefault(repr(row), number)) != number:
+            raise ValueError(f"{key} {number} repeats {key} {earlier}: remove it, or give it a name of its own")
 
 
 def building_toml(building: BuildingFile, comment: str = "") -> str:

@@ -5,15 +5,25 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from acquisition.files.schema import Strict
-from acquisition.files.schemas.building import MAX_STOREYS, BuildingFile, Name
+from acquisition.files.schemas.building import (
+    MAX_STOREYS,
+    AnchorStiffness,
+    AnchorStrength,
+    BuildingFile,
+    Name,
+    refuse_repeats,
+)
 from acquisition.files.schemas.design import SpectrumTable
 from acquisition.files.schemas.law_table import LawTable
-from acquisition.files.schemas.light_frame import AnchorCount, Coordinate, Length
+from acquisition.files.schemas.light_frame import AnchorCount, Coordinate, Length, check_mass
+from models.arrays import GRAVITY
 from models.seismic.clt.building import Anchorage, Level
 from models.seismic.clt.connectors import PRODUCTS
 
 MAX_PANELS = 400
 """Counting each entry of ``walls`` once for each of its storeys. Equal walls on one line can be one entry."""
+_MAX_T_PER_M = 200
+"""Of wall, from one floor."""
 
 ASSUMED_KEYS = ("peak_ratio", "zero_strength_ratio", "pivot_alpha", "pivot_beta")
 
@@ -37,7 +47,7 @@ ByStorey = Annotated[
 
 Thickness = Annotated[float, Field(ge=20, le=1000)]
 Modulus = Annotated[float, Field(ge=10, le=100_000)]
-Slip = Annotated[float, Field(ge=0.01, le=1000)]
+Slip = Annotated[float, Field(ge=0.1, le=1000)]
 Load = Annotated[float, Field(ge=0, le=100)]
 Ratio = Annotated[float, Field(ge=0.01, le=10)]
 
@@ -61,6 +71,9 @@ class CltStorey(Strict):
             raise ValueError("give mass_t, or permanent_kN_per_m2 with any imposed_kN_per_m2 and area_m2, or both")
         if self.permanent_kN_per_m2 and not (self.area_m2 or self.size_m):
             raise ValueError("the loads need area_m2 or size_m")
+        if self.size_m:
+            loads_kN = ((self.permanent_kN_per_m2 or 0) + self.imposed_kN_per_m2) * self.size_m[0] * self.size_m[1]
+            check_mass((self.mass_t or 0) + loads_kN / GRAVITY, self.size_m, self.rotational_inertia_t_m2)
         return self
 
 
@@ -79,8 +92,8 @@ class ConnectorTable(LawTable):
     product: str | None = None
     """By default the connector's own name, if the table has it."""
     nails: AnchorCount | None = None
-    slip_modulus_kN_per_mm: Annotated[float, Field(ge=0.01, le=1e4)] | None = None
-    design_strength_kN: Annotated[float, Field(ge=0.01, le=1e5)] | None = None
+    slip_modulus_kN_per_mm: AnchorStiffness | None = None
+    design_strength_kN: AnchorStrength | None = None
     yield_displacement_mm: Slip | None = None
     ultimate_displacement_mm: Slip | None = None
     peak_ratio: Annotated[float, Field(ge=1, le=5)] = 1.0
@@ -160,7 +173,7 @@ class CltRules(Strict):
     accidental_eccentricity: Annotated[float, Field(ge=0, le=0.25)] = 0.05
     directions: Literal["30%", "srss"] = "30%"
     serviceability_factor: Annotated[float, Field(ge=0.05, le=1)] = 0.5
-    serviceability_drift_percent: Annotated[float, Field(ge=0.01, le=5)] = 0.5
+    serviceability_drift_percent: Annotated[float, Field(ge=0.02, le=5)] = 0.5
     max_hold_downs: Annotated[int, Field(ge=1, le=100)] = 8
     max_brackets_per_m: Annotated[float, Field(ge=0.5, le=20)] = 4.0
     tie_working_rate: Annotated[float, Field(ge=0.05, le=1)] = 0.75
@@ -198,6 +211,11 @@ class CltFile(BuildingFile):
                 raise ValueError(f"walls {number}: {problem}")
         if (count := sum(map(self.storeys_of, self.walls))) > MAX_PANELS:
             raise ValueError(f"there are {count} panels, over the limit of {MAX_PANELS}: merge equal walls with count")
+        refuse_repeats("walls", self.walls)
+        length_m = sum(wall.count * wall.length_m for wall in self.walls)
+        for number, storey in enumerate(self.storeys, 1):
+            if (load := (storey.mass_t or 0) / length_m) > _MAX_T_PER_M:
+                raise ValueError(f"storeys {number}: mass_t puts {load:,.0f} t on each m of wall; give it in tonnes")
         return self
 
     def _placing_problem(self, wall: CltWall) -> str:

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from acquisition.files.schema import Strict
-from acquisition.files.schemas.building import MAX_STOREYS, AnalysisTable, Name
-from acquisition.files.schemas.light_frame import MAX_WALLS, AnchorsTable, StoreyTable, WallTable
+from acquisition.files.schemas.building import MAX_PGA_G, MAX_STOREYS, AnalysisTable, Name, refuse_repeats
+from acquisition.files.schemas.light_frame import MAX_WALLS, AnchorsTable, StoreyTable, WallStiffness, WallTable
 from models.seismic.en1998_1_2004 import SpectrumShape, spectrum_shape
 
 CornerPeriod = Annotated[float, Field(ge=0.01, le=5)]
@@ -19,7 +19,7 @@ class DesignWall(WallTable):
 
 
 class SpectrumTable(Strict):
-    ag_g: Annotated[float, Field(ge=0.001, le=2)]
+    ag_g: Annotated[float, Field(ge=0.001, le=1)]
     q: Annotated[float, Field(ge=1, le=10)]
     ground: Literal["A", "B", "C", "D", "E"]
     type: Literal[1, 2] = 1
@@ -31,6 +31,12 @@ class SpectrumTable(Strict):
     def _any_case(cls, value: object) -> object:
         return value.strip().upper() if isinstance(value, str) else value
 
+    @model_validator(mode="after")
+    def _is_an_earthquake(self) -> Self:
+        if self.ag_g * (self.soil_factor or 1) > MAX_PGA_G:
+            raise ValueError(f"ag_g times soil_factor is over {MAX_PGA_G:g} g; give ag_g in g")
+        return self
+
     def shape(self) -> SpectrumShape:
         usual = spectrum_shape(self.ground, self.type)
         corners = self.corner_periods_s or (usual.tb_s, usual.tc_s, usual.td_s)
@@ -39,7 +45,7 @@ class SpectrumTable(Strict):
 
 class RulesTable(Strict):
     nail_ductility: Literal[4, 6, 8] = 6
-    wall_stiffness_kN_per_mm: Annotated[float, Field(ge=0.01, le=1000)] | None = None
+    wall_stiffness_kN_per_mm: WallStiffness | None = None
     """Of a wall as long as the catalogue's, with its anchors; by default that of the published design model."""
     accidental_eccentricity: Annotated[float, Field(ge=0, le=0.25)] = 0.05
     directions: Literal["30%", "srss"] = "30%"
@@ -79,4 +85,5 @@ class DesignFile(Strict):
                 raise ValueError(f"walls {number}, storeys: the storeys are numbered 1 to {len(self.storeys)}")
         if (count := sum(len(self.storeys_of(wall)) for wall in self.walls)) > MAX_WALLS:
             raise ValueError(f"there are {count} walls in all storeys, over the limit of {MAX_WALLS}")
+        refuse_repeats("walls", self.walls)
         return self

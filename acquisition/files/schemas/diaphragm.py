@@ -1,6 +1,6 @@
 """A timber floor in its own plane: the tables that a diaphragm file and a masonry building share."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -98,6 +98,8 @@ class PlywoodTable(SheetsTable):
 
 class FloorLaw(LawTable):
     """The shear on one support against the deflection, of half a floor of this size under a load at its edge."""
+
+    most_kN: ClassVar = 5000
 
     half_span_m: Annotated[float, Field(ge=0.25, le=MAX_SPAN_M)]
     width_m: Span

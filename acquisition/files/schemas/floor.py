@@ -21,7 +21,7 @@ ScreedMm = Annotated[float, Field(ge=5, le=400)]
 ModulusMPa = Annotated[float, Field(ge=500, le=250_000)]
 ShearModulusMPa = Annotated[float, Field(ge=20, le=100_000)]
 Density = Annotated[float, Field(ge=100, le=8000)]
-SlipModulus = Annotated[float, Field(ge=0, le=2000)]
+SlipModulus = Annotated[float, Field(ge=0, le=200)]
 ConnectorSpacingM = Annotated[float, Field(ge=0.01, le=3)]
 AreaLoad = Annotated[float, Field(ge=0, le=20)]
 Damping = Annotated[float, Field(ge=0.002, le=0.1)]
@@ -49,6 +49,11 @@ class Connectors(Strict):
     @property
     def slip_stiffness(self) -> float:
         return 1e6 * self.stiffness_kN_per_mm / self.spacing_m
+
+
+class ScreedConnectors(Connectors):
+    stiffness_kN_per_mm: float = Field(ge=0, le=2000)
+    """A notch is far stiffer than any screw."""
 
 
 class Joists(Strict):
@@ -79,7 +84,7 @@ class Screed(Strict):
     thickness_mm: ScreedMm
     modulus_MPa: ModulusMPa = SCREED_MODULUS_MPA
     density_kg_per_m3: Density = SCREED_DENSITY
-    connectors: Connectors | None = None
+    connectors: ScreedConnectors | None = None
     composite_factor: float | None = Field(default=None, ge=0, le=1)
 
     @model_validator(mode="after")
@@ -111,7 +116,7 @@ class Beam(Strict):
     width_mm: SectionMm | None = None
     depth_mm: SectionMm | None = None
     modulus_MPa: ModulusMPa | None = None
-    stiffness_kN_per_mm: float | None = Field(default=None, ge=0.01, le=10_000)
+    stiffness_kN_per_mm: float | None = Field(default=None, ge=0.01, le=500)
     span_m: SpanM | None = None
 
     @model_validator(mode="after")

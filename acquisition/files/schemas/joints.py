@@ -35,7 +35,7 @@ class JointTable(Strict):
     type: Literal["A", "B", "C", "D", "E", "F", "G"]
     spacing_mm: Annotated[float, Field(ge=50, le=10_000)] | None = None
     """Along the wall; by default that of the joists."""
-    vertical_load_kN: Annotated[float, Field(ge=0.01, le=500)] | None = None
+    vertical_load_kN: Annotated[float, Field(ge=0.01, le=200)] | None = None
     seating_mm: Size | None = None
     anchors: Count | None = None
     fasteners_mm: Fasteners | None = None
@@ -44,7 +44,7 @@ class JointTable(Strict):
     density_kg_per_m3: Annotated[float, Field(ge=200, le=1300)] | None = None
     cohesion_MPa: Stress | None = None
     friction: Annotated[float, Field(ge=0, le=2)] | None = None
-    precompression_kN: Annotated[float, Field(ge=0, le=1000)] | None = None
+    precompression_kN: Annotated[float, Field(ge=0, le=200)] | None = None
     sliding_area_mm2: Area | None = None
     bond_strength_MPa: Stress | None = None
     wall_thickness_mm: Size | None = None

@@ -11,6 +11,7 @@ from models.hysteresis.law import Law
 from models.hysteresis.registry import LAWS
 
 _POINTS = "_mm_kN"
+_LEAST_REACH_MM = 0.5
 _UNITS = {"_kN_per_mm": ("kN/mm", 1e6), "_kN": ("kN", 1e3), "_mm": ("mm", 1e-3)}
 
 
@@ -50,6 +51,22 @@ def law_from_keys(name: str, table: Mapping[str, Any]) -> Law:
         if field.default is dataclasses.MISSING and kind.keys[field.name] not in table:
             raise TimberlabError(f"{kind.keys[field.name]}: this key is missing", known)
     return kind(**{fields[key]: _in_si(key, value) for key, value in table.items()})
+
+
+def check_sizes(table: Mapping[str, Any], most_kN: float) -> None:
+    """Refuses the valid keys of a law if they can only be in N or in m. A stiffness may be half ``most_kN`` per mm."""
+    for key, value in table.items():
+        if key.endswith(_POINTS):
+            reach, force = (max((abs(point[axis]) for point in value), default=None) for axis in (0, 1))
+            sizes = {"mm": reach, "kN": force}
+        else:
+            sizes = {} if "gap" in key else {unit_of(key)[0]: value}
+        if (reach := sizes.get("mm")) and reach < _LEAST_REACH_MM:
+            raise TimberlabError(f"{key} ends at {reach:g} mm, under {_LEAST_REACH_MM:g}", "Give displacements in mm")
+        for unit, most in (("kN", most_kN), ("kN/mm", most_kN / 2)):
+            if (size := sizes.get(unit)) and size > most:
+                cause = f"{key} reaches {size:g} {unit}, over the {most:g} that a part of this size can have"
+                raise TimberlabError(cause, f"Give it in {unit}, with the length or the count that it belongs to")
 
 
 def _in_si(key: str, value: Any) -> Any:

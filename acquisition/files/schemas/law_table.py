@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import ConfigDict, model_validator
 
@@ -10,7 +10,7 @@ from acquisition.files.access import referred_path
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.files.schema import Strict
 from acquisition.files.schemas.fitted_model import Count, FittedModel, Size, SpecimenKind, load_model
-from acquisition.files.schemas.law_keys import law_from_keys
+from acquisition.files.schemas.law_keys import check_sizes, law_from_keys
 from models.errors import TimberlabError
 from models.hysteresis.law import Law
 
@@ -40,6 +40,9 @@ class LawTable(Strict):
 
     model_config = ConfigDict(extra="allow")  # The law's own keys, which the validator checks.
 
+    most_kN: ClassVar[float] = 1000
+    """For each metre or connector of the reference. An inline law that is stronger was typed in N."""
+
     law: str | None = None
     model: str | None = None
     reference_length_m: Size | None = None
@@ -56,6 +59,8 @@ class LawTable(Strict):
         if self.law is not None:
             try:
                 law_from_keys(self.law, self.model_extra or {})
+                size = self.reference_length_m or self.reference_count or 1
+                check_sizes(self.model_extra or {}, size * self.most_kN)
             except TimberlabError as error:
                 raise ValueError(str(error).removesuffix(".")) from None  # pydantic then names the table.
         return self

@@ -5,17 +5,34 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from acquisition.files.schema import Strict
-from acquisition.files.schemas.building import MAX_STOREYS, BuildingFile, Name
+from acquisition.files.schemas.building import (
+    MAX_STOREYS,
+    AnchorStiffness,
+    AnchorStrength,
+    BuildingFile,
+    Name,
+    refuse_repeats,
+)
 from acquisition.files.schemas.law_table import LawTable
 from models.seismic.wall_backbone import ZERO_STRENGTH_RATIO
 
 MAX_WALLS = 2000
 """Counting each wall once for each of its storeys."""
+_MAX_T_PER_M2 = 10
 
 Coordinate = Annotated[float, Field(ge=-1000, le=1000)]
 Length = Annotated[float, Field(ge=0.1, le=500)]
-Positive = Annotated[float, Field(ge=1e-3, le=1e7)]
+Displacement = Annotated[float, Field(ge=0.5, le=2000)]
+WallStiffness = Annotated[float, Field(ge=0.01, le=1000)]
 AnchorCount = Annotated[int, Field(ge=1, le=1000)]
+
+
+def check_mass(mass_t: float, size_m: tuple[float, float], inertia_t_m2: float | None) -> None:
+    """Refuses kilograms in the place of tonnes."""
+    if (density := mass_t / (size_m[0] * size_m[1])) > _MAX_T_PER_M2:
+        raise ValueError(f"mass_t puts {density:,.0f} t on each m² of size_m; give it in tonnes")
+    if (inertia_t_m2 or 0) > 10 * mass_t * (size_m[0] ** 2 + size_m[1] ** 2):
+        raise ValueError("rotational_inertia_t_m2 puts the mass far outside size_m; give it in t·m²")
 
 
 class StoreyTable(Strict):
@@ -28,6 +45,11 @@ class StoreyTable(Strict):
     centre_of_mass_m: tuple[Coordinate, Coordinate] | None = None
     rotational_inertia_t_m2: Annotated[float, Field(ge=1e-4, le=1e10)] | None = None
 
+    @model_validator(mode="after")
+    def _is_in_tonnes(self) -> Self:
+        check_mass(self.mass_t, self.size_m, self.rotational_inertia_t_m2)
+        return self
+
 
 class WallType(LawTable):
     """A catalogue wall, an inline law or a fitted model."""
@@ -36,9 +58,9 @@ class WallType(LawTable):
     nail_ductility: Literal[4, 6, 8] = 6
     zero_strength_ratio: Annotated[float, Field(ge=1.05, le=20)] = ZERO_STRENGTH_RATIO
     """A catalogue wall's strength is gone at this multiple of its ultimate displacement."""
-    yield_displacement_mm: Positive | None = None
-    ultimate_displacement_mm: Positive | None = None
-    design_stiffness_kN_per_mm: Positive | None = None
+    yield_displacement_mm: Displacement | None = None
+    ultimate_displacement_mm: Displacement | None = None
+    design_stiffness_kN_per_mm: WallStiffness | None = None
     """With its anchors, at the length that the law's forces belong to."""
 
     @model_validator(mode="after")
@@ -58,10 +80,10 @@ class WallType(LawTable):
 class AnchorsTable(Strict):
     """One bracket and one hold-down. Stiffness: TTF200 and WHT340 in Pacchioli 2021. Strength: from Mazelli 2025."""
 
-    bracket_stiffness_kN_per_mm: Positive = 8.21
-    bracket_strength_kN: Positive = 23.3
-    hold_down_stiffness_kN_per_mm: Positive = 5.70
-    hold_down_strength_kN: Positive = 46.4
+    bracket_stiffness_kN_per_mm: AnchorStiffness = 8.21
+    bracket_strength_kN: AnchorStrength = 23.3
+    hold_down_stiffness_kN_per_mm: AnchorStiffness = 5.70
+    hold_down_strength_kN: AnchorStrength = 46.4
 
 
 class WallTable(Strict):
@@ -114,4 +136,5 @@ class LightFrameFile(BuildingFile):
                 raise ValueError(f"walls {number}, storeys: the storeys are numbered 1 to {len(self.storeys)}")
         if (count := sum(len(self.storeys_of(wall)) for wall in self.walls)) > MAX_WALLS:
             raise ValueError(f"there are {count} walls in all storeys, over the limit of {MAX_WALLS}")
+        refuse_repeats("walls", self.walls)
         return self

@@ -1,11 +1,11 @@
 """The building file of a masonry building with timber floors."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from acquisition.files.schema import Strict
-from acquisition.files.schemas.building import BuildingFile, Name
+from acquisition.files.schemas.building import BuildingFile, Name, Pga, refuse_repeats
 from acquisition.files.schemas.diaphragm import FloorTable, PanelSize, ScrewTable, SheetsTable, Spacing
 from acquisition.files.schemas.joints import JointTable
 from acquisition.files.schemas.law_table import LawTable
@@ -27,6 +27,10 @@ class MasonryTable(Strict):
     """These two replace the type's."""
 
 
+class OutOfPlaneLaw(LawTable):
+    most_kN: ClassVar = 100
+
+
 class MasonryStorey(Strict):
     """A storey, and the floor or roof on top of it."""
 
@@ -38,14 +42,14 @@ class MasonryStorey(Strict):
     finishes_kN_per_m2: Load = 1.0
     live_load_kN_per_m2: Load = 0.0
     live_load_share: Annotated[float, Field(ge=0, le=1)] = 0.3
-    out_of_plane: LawTable | None = None
+    out_of_plane: OutOfPlaneLaw | None = None
     """What one metre of its walls, or ``reference_length_m``, resists across their plane."""
 
 
 class BuildingFloor(FloorTable):
     joint: Name | None = None
     as_built_joint: Name | None = None
-    edge_strength_kN_per_m: Annotated[float, Field(ge=0.01, le=1e4)] | None = None
+    edge_strength_kN_per_m: Annotated[float, Field(ge=0.01, le=1000)] | None = None
     """Of the retrofitted floor's connection to the walls, along them."""
 
 
@@ -81,7 +85,7 @@ class RetrofitTable(Strict):
     joint: Name | None = None
     anchor_shear_kN: Annotated[float, Field(ge=0.1, le=500)] | None = None
     connection_overstrength: Annotated[float, Field(ge=1, le=5)] = 1.3
-    damage_pga_g: Annotated[float, Field(ge=0.001, le=5)] | None = None
+    damage_pga_g: Pga | None = None
     records: Annotated[str, Field(min_length=1)] = "far-field"
 
     @model_validator(mode="after")
@@ -145,4 +149,5 @@ class MasonryFile(BuildingFile):
         for direction in ("x", "y"):
             if (count := len({pier.line_m for pier in self.piers if pier.direction == direction})) > MAX_LINES:
                 raise ValueError(f"there are {count} lines of wall along {direction}, over the limit of {MAX_LINES}")
+        refuse_repeats("piers", self.piers)
         return self

@@ -1,11 +1,12 @@
 """The TOML file that describes a sheathed wall nail by nail."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from acquisition.files.schema import Strict
+from acquisition.files.schemas.building import AnchorStiffness, AnchorStrength
 from acquisition.files.schemas.law_table import LawTable
 from models.seismic.nailed_wall import MAX_PANELS, NailingLayout, narrowest_panel
 from models.seismic.wall_backbone import MAX_ZERO_STRENGTH_RATIO, ZERO_STRENGTH_RATIO
@@ -14,7 +15,6 @@ from models.seismic.wall_catalogue import PIVOT_ALPHA, PIVOT_BETA
 PanelSize = Annotated[float, Field(ge=50, le=30_000)]
 PanelSizes = Annotated[tuple[PanelSize, ...], Field(min_length=1, max_length=MAX_PANELS)]
 Spacing = Annotated[float, Field(ge=20, le=3000)]
-Positive = Annotated[float, Field(ge=1e-3, le=1e6)]
 Count = Annotated[int, Field(ge=1, le=1000)]
 
 _USUAL_PANEL_WIDTH_MM = 1250.0
@@ -41,19 +41,23 @@ class Nailing(Strict):
     edge_distance_mm: Annotated[float, Field(ge=0, le=100)] = 10
 
 
+class NailLaw(LawTable):
+    most_kN: ClassVar[float] = 100
+
+
 class CatalogueNail(Strict):
-    peak_force_kN: Positive
+    peak_force_kN: Annotated[float, Field(gt=0, le=NailLaw.most_kN)]
     ductility: int
 
 
 class Anchors(Strict):
     brackets: Count
-    bracket_strength_kN: Positive
+    bracket_strength_kN: AnchorStrength
     hold_downs_each_end: Count
-    hold_down_strength_kN: Positive
-    bracket_stiffness_kN_per_mm: Positive | None = None
-    hold_down_stiffness_kN_per_mm: Positive | None = None
-    vertical_load_kN_per_m: Annotated[float, Field(ge=0, le=1e4)] = 0
+    hold_down_strength_kN: AnchorStrength
+    bracket_stiffness_kN_per_mm: AnchorStiffness | None = None
+    hold_down_stiffness_kN_per_mm: AnchorStiffness | None = None
+    vertical_load_kN_per_m: Annotated[float, Field(ge=0, le=1000)] = 0
 
 
 class WallLaw(Strict):
@@ -70,7 +74,7 @@ class WallFile(Strict):
     sheathing: Sheathing
     framing: Framing
     nailing: Nailing
-    nail: LawTable | None = None
+    nail: NailLaw | None = None
     catalogue_nail: CatalogueNail | None = None
     anchors: Anchors | None = None
     pivot: WallLaw = WallLaw()
