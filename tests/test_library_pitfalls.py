@@ -3,16 +3,22 @@
 import ast
 import importlib
 import io
+import os
 import pickle
+from functools import partial
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
 
 from acquisition.files.formats import read_recording
-from apps.dashboard.server import streamlit_options
+from apps.dashboard import server
+from calibration.hysteresis import search
+from calibration.hysteresis.fit import fit_law
 from models import compiled
 from tests.acquisition.files import built
+from tests.calibration.hysteresis.test_fit import PIVOT, SMALL, simulated
 
 ROOT = Path(__file__).parent.parent
 SOURCES = [file for name in ("acquisition", "apps", "calibration", "models") for file in (ROOT / name).rglob("*.py")]
@@ -39,9 +45,41 @@ def test_a_catman_file_with_an_oddly_named_time_asks_nothing(tmp_path, monkeypat
 def test_streamlit_is_kept_on_loopback_and_sends_no_statistics():
     from streamlit import config
 
-    options = streamlit_options("127.0.0.1", 8501)
+    options = server.streamlit_options("127.0.0.1", 8501)
     assert (options["server.address"], options["browser.gatherUsageStats"]) == ("127.0.0.1", False)
     assert options.keys() <= config.get_config_options().keys()
+
+
+def test_streamlit_looks_up_no_address(tmp_path, monkeypatch):
+    """Its two look-ups are replaced by stand-ins first, so nothing leaves this machine even if the test fails."""
+    from streamlit import net_util
+    from streamlit.web import bootstrap
+    from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+    looked_up, allowed = [], []
+    for name in ("get_internal_ip", "get_external_ip"):
+        monkeypatch.setattr(net_util, name, partial(looked_up.append, name))
+    assert not is_url_from_allowed_origins("http://other.invalid") and len(looked_up) == 2
+    looked_up.clear()
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setattr(bootstrap, "load_config_options", lambda options: None)
+    monkeypatch.setattr(
+        bootstrap, "run", lambda *_: allowed.append(is_url_from_allowed_origins("http://other.invalid"))
+    )
+    monkeypatch.setattr(server, "_check_port", lambda host, port: None)
+    server.serve(host="127.0.0.1", port=8501, folder=tmp_path, open_browser=False)
+    assert (allowed, looked_up) == ([False], [])
+
+
+@pytest.mark.parametrize("bound", [0.0, 1.0])
+def test_lmfit_leaves_the_bound_that_it_is_started_on(monkeypatch, bound):
+    polish = search._polish
+
+    def from_the_bound(point, family, misfit):
+        return polish(np.where([each.name == "beta" for each in family.free], bound, point), family, misfit)
+
+    monkeypatch.setattr(search, "_polish", from_the_bound)
+    assert fit_law(simulated(PIVOT), **SMALL).law.pivots() == pytest.approx((8, 0.35), rel=0.05)
 
 
 def test_the_product_starts_no_dask_cluster():
