@@ -17,8 +17,9 @@ from apps.dashboard import server
 from calibration.hysteresis import search
 from calibration.hysteresis.fit import fit_law
 from models import compiled
+from models.hysteresis.bilinear import Bilinear
 from tests.acquisition.files import built
-from tests.calibration.hysteresis.test_fit import PIVOT, SMALL, simulated
+from tests.calibration.hysteresis.test_fit import simulated
 
 ROOT = Path(__file__).parent.parent
 SOURCES = [file for name in ("acquisition", "apps", "calibration", "models") for file in (ROOT / name).rglob("*.py")]
@@ -74,12 +75,11 @@ def test_streamlit_looks_up_no_address(tmp_path, monkeypatch):
 @pytest.mark.parametrize("bound", [0.0, 1.0])
 def test_lmfit_leaves_the_bound_that_it_is_started_on(monkeypatch, bound):
     polish = search._polish
-
-    def from_the_bound(point, family, misfit):
-        return polish(np.where([each.name == "beta" for each in family.free], bound, point), family, misfit)
-
-    monkeypatch.setattr(search, "_polish", from_the_bound)
-    assert fit_law(simulated(PIVOT), **SMALL).law.pivots() == pytest.approx((8, 0.35), rel=0.05)
+    monkeypatch.setattr(search, "_polish", lambda point, *rest: polish(np.full_like(point, bound), *rest))
+    fit = fit_law(
+        simulated(Bilinear(4e6, 20e3, 0.05)), "bilinear", fixed={"stiffness_kN_per_mm": 4, "yield_force_kN": 20}
+    )
+    assert fit.law.hardening == pytest.approx(0.05, rel=0.05)
 
 
 def test_the_product_starts_no_dask_cluster():

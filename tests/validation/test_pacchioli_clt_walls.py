@@ -89,10 +89,11 @@ def component_period(row, layout):
 
 
 def rocking_wall(length, hold_down, storeys, load, *, base_only=False):
-    moduli = {"hold-down": hold_down, "bracket": 5, "rigid": 1e4}
+    moduli = {"hold-down": hold_down, "bracket": 5, "rigid": 200}
     connectors = {name: {"slip_modulus_kN_per_mm": k, "design_strength_kN": 10 * k} for name, k in moduli.items()}
-    keys = {"length_m": length, "gravity_kN": load * length, "hold_downs": 1, "bracket": "bracket", "brackets": length}
+    keys = {"length_m": length, "gravity_kN": load * length, "bracket": "bracket", "brackets": length}
     keys["hold_down"] = ["hold-down", *["rigid" if base_only else "hold-down"] * (storeys - 1)]
+    keys["hold_downs"] = [50 if name == "rigid" else 1 for name in keys["hold_down"]]
     return clt_wall([5.0] * storeys, keys, level="D", panel=RIGID_CONTACT, connectors=connectors)
 
 

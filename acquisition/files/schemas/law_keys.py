@@ -55,6 +55,8 @@ def law_from_keys(name: str, table: Mapping[str, Any]) -> Law:
 
 def check_sizes(table: Mapping[str, Any], most_kN: float) -> None:
     """Refuses the valid keys of a law if they can only be in N or in m. A stiffness may be half ``most_kN`` per mm."""
+    if len(table) == 1 and "stiffness_kN_per_mm" in table:  # A linear spring, which may stand for a rigid part.
+        return
     for key, value in table.items():
         if key.endswith(_POINTS):
             reach, force = (max((abs(point[axis]) for point in value), default=None) for axis in (0, 1))

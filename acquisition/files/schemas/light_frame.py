@@ -18,7 +18,7 @@ from models.seismic.wall_backbone import ZERO_STRENGTH_RATIO
 
 MAX_WALLS = 2000
 """Counting each wall once for each of its storeys."""
-_MAX_T_PER_M2 = 10
+_MAX_T_PER_M2 = 30
 
 Coordinate = Annotated[float, Field(ge=-1000, le=1000)]
 Length = Annotated[float, Field(ge=0.1, le=500)]

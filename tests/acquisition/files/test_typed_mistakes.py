@@ -87,7 +87,7 @@ def refusal(kind, place, value):
         ("diaphragm", "joints.angle.precompression_kN", 500, "precompression_kN"),
         ("wall", "anchors.hold_down_strength_kN", 46_400, "hold_down_strength_kN"),
         ("nail", "nail.backbone_mm_kN", [[0.5, 450], [10, 950]], "reaches 950 kN"),
-        ("nail", "nail", {"law": "bilinear", "stiffness_kN_per_mm": 900}, "reaches 900 kN/mm"),
+        ("nail", "nail", {"law": "bilinear", "stiffness_kN_per_mm": 900, "yield_force_kN": 1}, "reaches 900 kN/mm"),
         ("floor", "boards.connectors.stiffness_kN_per_mm", 1500, "stiffness_kN_per_mm"),
         ("beams", "supports.internal_beam", {"stiffness_kN_per_mm": 2174}, "stiffness_kN_per_mm"),
         ("study", "screw_stiffnesses_kN_per_mm", [0, 1500], "screw_stiffnesses_kN_per_mm 2"),
