@@ -2,7 +2,7 @@
 
 import math
 
-_ODD = (None, True, "", "x", 0, -1, 1e308, 1e-320, 10**30, math.nan, [], [[]], [None], {})
+_ODD = (None, True, "", "x", 0, -1, 1e308, 1e-320, 10**400, math.nan, [], [[]], [None], {})
 
 
 def with_one_odd_value(node, chance):

@@ -62,7 +62,7 @@ def test_inputs_past_the_limits_are_refused_under_a_cap_on_memory_and_time(tmp_p
         cases.append(([*command.split(), str(file)], words))
     house = str(SAMPLES / "buildings" / "example.toml")
     cases.append((["ida", *[house] * 2001], "2001 buildings"))
-    cases.append((["ida", *[house] * 67, "--records", str(SAMPLES / "motions"), "--fit-samples", "1000"], "of 200000"))
+    cases.append((["ida", *[house] * 67, "--records", str(SAMPLES / "motions"), "--fit-samples", "1000"], "of 200,000"))
     commands = json.dumps([arguments for arguments, _ in cases])
     run = subprocess.run(
         [sys.executable, "-c", CAPPED], input=commands, capture_output=True, text=True, timeout=240, cwd=tmp_path

@@ -53,11 +53,11 @@ class NiChannel(ChannelSettings):
     range_V: float | None = Field(None, gt=0, le=1000)
     range_mV_per_V: float | None = Field(None, gt=0, le=10_000)
     terminal: Literal["default", "differential", "pseudo-differential", "rse", "nrse"] = "default"
-    excitation_mA: float = Field(2.0, gt=0, le=50)
-    excitation_V: float = Field(2.5, gt=0, le=30)
-    excitation_hz: float = Field(2500.0, gt=0, le=100_000)
+    excitation_mA: float = Field(2.0, ge=0.1, le=50)
+    excitation_V: float = Field(2.5, ge=0.1, le=30)
+    excitation_hz: float = Field(2500.0, ge=50, le=100_000)
     wires: Literal[4, 5, 6] = 4
-    resistance_ohm: float = Field(350.0, gt=0, le=100_000)
+    resistance_ohm: float = Field(350.0, ge=10, le=100_000)
     bridge: Literal["full", "half", "quarter"] = "full"
 
     @model_validator(mode="after")

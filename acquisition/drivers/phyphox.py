@@ -110,7 +110,7 @@ class PhyphoxDriver(Driver):
         time.sleep(_POLL_S)
         try:
             return self._poll()
-        except (KeyError, TypeError, ValueError, AttributeError, IndexError):
+        except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError):
             raise self._garbled() from None
 
     def _poll(self) -> list[Event]:

@@ -28,6 +28,7 @@ _PATH = re.compile(
     rf'(?P<key>\b(?:model|file|test|records|calibration|station_xml)\s*=\s*)"(?P<path>[^"\n]+)"|{_TEXT_OR_COMMENT}'
 )
 _FLAT_LIST = re.compile(rf"{_TEXT_OR_COMMENT}|(?P<numbers>\[[-+\d,\s]*\])")
+_OTHER_KIND = "This seems to be a file for another command. `timberlab init` writes an example of each kind"
 _PLAIN_WORDS = {
     "model_type": "should be a table of keys",
     "dict_type": "should be a table of keys",
@@ -132,7 +133,10 @@ def validate(document: Any, schema: type[Model], file: Path | None = None, *, re
         lines = [_describe(problem, schema) for problem in problems[:_PROBLEMS_SHOWN]]
         if len(problems) > _PROBLEMS_SHOWN:
             lines.append(f"and {len(problems) - _PROBLEMS_SHOWN} more")
-        raise TimberlabError("; ".join(lines), file=file) from None
+        foreign = sum(len(problem["loc"]) == 1 and problem["type"] == "extra_forbidden" for problem in problems)
+        lacking = any(len(problem["loc"]) == 1 and problem["type"] == "missing" for problem in problems)
+        remedy = _OTHER_KIND if foreign >= 3 and lacking else ""
+        raise TimberlabError("; ".join(lines), remedy, file=file) from None
 
 
 def _refuse_truth_as_number(given: Any, taken: Any, place: tuple[str | int, ...] = ()) -> None:

@@ -21,8 +21,6 @@ from models.seismic.ida_record import Plan, RecordTrace, Subject, trace_record
 from models.seismic.pushover import push_all
 
 JOURNAL_KIND, JOURNAL_VERSION = "ida", 1
-MAX_CURVES = 200_000
-"""Buildings times records times draws."""
 
 _TRACE = TypeAdapter(RecordTrace)
 
@@ -74,8 +72,7 @@ def assess_buildings(
     """The same for buildings and records in memory. A ``journal`` keeps each finished curve, and is resumed from."""
     options = IdaOptions(**choices)
     plan = options.plan()
-    if (curves := len(buildings) * len(records.pairs) * (1 + options.fit_samples)) > MAX_CURVES:
-        raise TimberlabError(f"The study has {curves} curves, over the limit of {MAX_CURVES}", "Split it")
+    options.check_size(len(buildings), len(records.pairs))
     subjects = {
         (place, draw): prepared
         for place, building in enumerate(buildings)

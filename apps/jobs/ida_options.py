@@ -15,6 +15,9 @@ MAX_STRIPES = 100
 MAX_FIT_SAMPLES = 1000
 MAX_STEPS_TO_HIGHEST = 2000
 
+MAX_CURVES = 200_000
+"""Buildings times records times draws."""
+
 
 class IdaChoices(TypedDict, total=False):
     """The keyword options of the jobs: the fields of ``IdaOptions``."""
@@ -60,6 +63,10 @@ class IdaOptions:
     category: str = "Dmax"
     ratings: str = "BBB"
     """With ``category``, for the FEMA P695 margin."""
+
+    def check_size(self, buildings: int, records: int) -> None:
+        if (curves := buildings * records * (1 + self.fit_samples)) > MAX_CURVES:
+            raise TimberlabError(f"The study has {curves:,} curves, over the limit of {MAX_CURVES:,}", "Split it")
 
     def plan(self) -> Plan:
         """The same in SI units. Nonsense is refused here, before any work."""

@@ -52,14 +52,16 @@ def run_ida_study(
     **choices: Unpack[IdaChoices],
 ) -> IdaStudy:
     """``run_ida`` for each building file, or each TOML file of a folder. With a ``journal`` it resumes."""
-    IdaOptions(**choices).plan()
+    options = IdaOptions(**choices)
+    options.plan()
     files = [file for path in as_list(paths) for file in _building_files(path)]
     if not 1 <= len(files) <= MAX_BUILDINGS:
         raise TimberlabError(f"The study has {len(files)} buildings", f"Give from 1 to {MAX_BUILDINGS}")
-    buildings = [load_building(file, analysis=analysis) for file in files]
+    record_set = load_records(records, dt=dt, unit=unit)
+    options.check_size(len(files), len(record_set.pairs))
     results = assess_buildings(
-        buildings,
-        load_records(records, dt=dt, unit=unit),
+        [load_building(file, analysis=analysis) for file in files],
+        record_set,
         journal=journal,
         overwrite=overwrite,
         workers=workers,

@@ -47,6 +47,13 @@ def test_a_choice_may_be_typed_in_any_case_and_with_either_dash():
     assert (result.yield_method, result.criteria.elastic_line) == ("yasumura_kawai", "chord")
 
 
+@pytest.mark.parametrize(
+    ("command", "sample"), [("building", "floors/joisted.toml"), ("floor design", "buildings/example.toml")]
+)
+def test_a_file_of_another_kind_is_called_so(timberlab, command, sample):
+    assert "for another command" in timberlab(*command.split(), sample_path(sample)).error
+
+
 def test_a_study_takes_one_folder_without_a_list(tmp_path):
     with pytest.raises(TimberlabError, match="holds no building file"):
         run_ida_study(str(tmp_path))
