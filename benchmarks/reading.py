@@ -24,7 +24,7 @@ CHANNELS = 16
 
 
 def seconds_for(read: Callable[[Path], object], file: Path) -> float:
-    """The best of five by the wall clock. Arrow parses on all cores, and pandas on one."""
+    """The best of five by the wall clock. We parse on several cores, as recent versions of pandas do."""
     times = []
     for _ in range(5):
         start = time.perf_counter()

@@ -122,7 +122,7 @@ def _accelerometer(recording: Recording, unit: str | None, choice: str | int | N
         raise TimberlabError(cause, "If they are not in seconds, put the unit in the heading, as in 'time (ms)'")
     mean = values.mean(axis=0)
     warnings += _check_against_gravity(mean, first, unit)
-    includes_gravity = bool(np.linalg.norm(mean) > 0.5 * GRAVITY) or _holds_gravity(values, GRAVITY)
+    includes_gravity = bool(np.linalg.norm(mean) > 0.5 * GRAVITY) or _holds_gravity(values, mean, GRAVITY)
     axes = tuple(axis_of(channel.name) or "" for channel in channels)
     if choice is None and axes == ("x", "y") and not includes_gravity:
         cause = "There is no acceleration along z, which is the vertical of a phone that lies flat"
@@ -225,14 +225,15 @@ def unit_shown_by_gravity(group: list[Channel]) -> str | None:
     values = values[np.isfinite(values).all(axis=1)]
     if not len(values):
         return None
-    return next((unit for unit, one in (("g", 1), ("m/s²", GRAVITY)) if _holds_gravity(values, one)), None)
+    mean = values.mean(axis=0)
+    return next((unit for unit, one in (("g", 1), ("m/s²", GRAVITY)) if _holds_gravity(values, mean, one)), None)
 
 
-def _holds_gravity(values: Array, gravity: float) -> bool:
+def _holds_gravity(values: Array, mean: Array, gravity: float) -> bool:
     """At rest the mean has gravity's size. A phone that is turned keeps that size only sample by sample."""
     near = np.abs(np.linalg.norm(values[:: len(values) // 20_000 + 1], axis=1) / gravity - 1) < 0.06
     turned = values.shape[1] == 3 and near.mean() > 0.4
-    return bool(turned or abs(np.linalg.norm(values.mean(axis=0)) / gravity - 1) < 0.06)
+    return bool(turned or abs(np.linalg.norm(mean) / gravity - 1) < 0.06)
 
 
 def shown_unit_warning(unit: str) -> str:

@@ -25,6 +25,7 @@ from acquisition.files.table_recording import TableRecording, find_gaps, table_r
 from acquisition.files.tables.cells import decode_lines, split_rows
 from acquisition.files.tables.layout import NoTable
 from acquisition.files.tables.sheets import Sheet
+from acquisition.files.tables.source import first_lines, open_text
 from acquisition.files.text import as_utf8, read_bytes
 from acquisition.recording import Gap, StampedTime
 from acquisition.units import in_si
@@ -176,7 +177,8 @@ def _look_up(units: dict[str, str], name: str) -> str:
 
 def _model(sheet: Sheet) -> str:
     """phyphox lists a property on each line, and Sensor Logger has one row under a header."""
-    lines = decode_lines(sheet.text().split(b"\n", 200)[:200])
+    with open_text(sheet.text()) as stream:
+        lines = decode_lines(first_lines(stream, 200, 1 << 20))
     rows = list(split_rows(lines, max("\t;,", key=lines[0].count)))
     facts = {row.cells[0]: row.cell(1) for row in rows}
     if len(rows) > 1:

@@ -42,14 +42,18 @@ def true_samples(times: Array, values: Array, *, holds: bool, place: Callable[[i
     def place_of(index: int) -> str:
         return place(rows[index])
 
-    keep(np.isfinite(values).all(axis=1) & np.isfinite(times))
+    _need_samples(len(times))
+    if not (np.isfinite(values).all() and np.isfinite(times).all()):
+        keep(np.isfinite(values).all(axis=1) & np.isfinite(times))
     if holds:  # Zeros stand in until the sensor first reports.
         keep(np.logical_or.accumulate(values.any(axis=1)))
     increasing = bool((times[1:] > times[:-1]).all())
     if not increasing:
         _check_forward(times, place_of)
-    repeats = np.r_[False, (values[1:] == values[:-1]).all(axis=1)]
-    held = repeats if holds else _held(values, repeats) | (repeats & np.r_[False, times[1:] == times[:-1]])
+    repeats = _repeats(values)
+    held = repeats if holds else _held(values, repeats)
+    if not increasing:
+        held |= repeats & np.r_[False, times[1:] == times[:-1]]
     if (share := np.count_nonzero(held) / len(held)) > 0.02:
         warnings.append(
             f"{share:.0%} of the rows only repeat the accelerometer's last reading; they are not samples, "
@@ -62,7 +66,16 @@ def true_samples(times: Array, values: Array, *, holds: bool, place: Callable[[i
             warnings.append(f"{late.sum()} samples out of order were left out, from {place_of(int(late.argmax()))}.")
             keep(~late)
         _need_samples(1 + int(times[-1] > times[0]))
-    return Stamped(_spread_ties(_undo_bursts(times, warnings)), values, warnings)
+    steady = _undo_bursts(times, warnings)
+    return Stamped(times if increasing and steady is times else _spread_ties(steady), values, warnings)
+
+
+def _repeats(values: Array) -> NDArray[np.bool_]:
+    """The rows that equal the one before."""
+    repeats = np.r_[False, values[1:, 0] == values[:-1, 0]]
+    rows = np.flatnonzero(repeats)
+    repeats[rows] = (values[rows] == values[rows - 1]).all(axis=1)
+    return repeats
 
 
 def _need_samples(count: int) -> None:

@@ -1,23 +1,23 @@
 """The rows of data, a stretch at a time: by Arrow's parser where a stretch is clean, and cell by cell where not."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files.tables.cells import MAX_LINES_IN_CELL, SPACES, Row, decode_lines, is_missing, split_rows
+from acquisition.files.tables.clean import CleanParser, CleanRows, lines_in
 from acquisition.files.tables.layout import HEADER_ROWS, Layout
-from acquisition.files.text import count_lines
+from acquisition.files.tables.source import Text, line_ends, open_text, read_span, worked_ahead
 from models.arrays import Array
 from models.errors import TimberlabError
 
 MAX_CELLS = 100_000_000
-STRETCH_BYTES = 1 << 22
+STRETCH_BYTES = 1 << 21
 ARROW_FROM_BYTES = 300_000
 """A shorter text is read in less time than it takes to import Arrow."""
-_ARROW_BLOCK_BYTES = 1 << 19
 _DIVISION = 8
 _SMALLEST_STRETCH_BYTES = 1 << 16
 _MOST_SKIPPED = 10_000
@@ -32,7 +32,6 @@ class Body:
     """A row for each of the ``numeric`` columns, with room to spare: joining pieces later takes longer than this."""
     lines: NDArray[np.int64]
     rows: int = 0
-    has_empty_cells: bool = False
     texts: dict[int, list[str]] = field(default_factory=dict)
     garbled: dict[int, dict[int, str]] = field(default_factory=dict)
     """For each column of numbers, what its other cells hold, by line."""
@@ -68,34 +67,50 @@ class Body:
         self.rows = rows
 
 
-def read_body(text: bytes, layout: Layout, width: int) -> Body:
+def read_body(text: Text, layout: Layout, width: int) -> Body:
     numeric = tuple(index for index in range(width) if index in layout.styles)
-    size = max(1, layout.stop - layout.start)
-    probe = min(size, _SMALLEST_STRETCH_BYTES)
-    expected = (count_lines(text, layout.start, layout.start + probe) + 1) * size / probe
-    room = min(int(1.1 * expected), MAX_CELLS // width)
-    body = Body(numeric, np.empty((len(numeric), room)), np.empty(room, dtype=np.int64))
-    body.texts = {index: [] for index in range(width) if index not in layout.styles}
-    body.garbled = {index: {} for index in numeric}
-    if layout.stop - layout.start < ARROW_FROM_BYTES:
-        _read_carefully(text[layout.start : layout.stop], layout.sample[0].line, layout, body)
-    else:
-        _read_stretches(text, layout.start, layout.stop, layout.sample[0].line, STRETCH_BYTES, layout, body)
+    size, line = layout.stop - layout.start, layout.sample[0].line
+    with open_text(text) as stream:
+        probe = min(size, _SMALLEST_STRETCH_BYTES)
+        expected = (line_ends(stream, layout.start, layout.start + probe) + 1) * max(1, size) / max(1, probe)
+        room = min(int(1.1 * expected), MAX_CELLS // width)
+        body = Body(numeric, np.empty((len(numeric), room)), np.empty(room, dtype=np.int64))
+        body.texts = {index: [] for index in range(width) if index not in layout.styles}
+        body.garbled = {index: {} for index in numeric}
+        if size < ARROW_FROM_BYTES:
+            _read_carefully(read_span(stream, layout.start, layout.stop), line, layout, body)
+        else:
+            parser, stretches = CleanParser(layout, width), _stretches(stream, layout.start, layout.stop, STRETCH_BYTES)
+            _add_stretches(worked_ahead(parser.parse, stretches), line, STRETCH_BYTES, parser, body)
     return body
 
 
-def _read_stretches(text: bytes, start: int, stop: int, line: int, size: int, layout: Layout, body: Body) -> None:
+def _add_stretches(
+    parsed: Iterable[tuple[bytes, CleanRows | None]], line: int, size: int, parser: CleanParser, body: Body
+) -> None:
     """A stretch that is not clean is divided, so that one bad line costs little."""
-    while start < stop:
-        end = _line_end(text, start + size, stop)
-        if quoted := text.find(b'"', start, end) >= 0:
-            end = _end_outside_quotes(text, start, end, stop)
-        count = _read_clean(text, start, end, line, layout, body, quoted=quoted)
+    for stretch, rows in parsed:
+        count = _add_clean(rows, line, body) if rows else 0
         if not count and size > _SMALLEST_STRETCH_BYTES:
-            _read_stretches(text, start, end, line, size // _DIVISION, layout, body)
+            parts = _stretches(open_text(stretch), 0, len(stretch), size // _DIVISION)
+            _add_stretches(((part, parser.parse(part)) for part in parts), line, size // _DIVISION, parser, body)
         elif not count:
-            _read_carefully(text[start:end], line, layout, body)
-        start, line = end + 1, line + (count or count_lines(text, start, end) + 1)
+            _read_carefully(stretch, line, parser.layout, body)
+        line += count or lines_in(stretch)
+
+
+def _stretches(stream: BinaryIO, start: int, stop: int, size: int) -> Iterator[bytes]:
+    """Each ends with a whole line, outside quotes."""
+    while start < stop:
+        end = stream.seek(min(start + size, stop))
+        stretch = read_span(stream, start, end + len(stream.readline(stop - end)))
+        quotes = stretch.count(b'"') if b'"' in stretch else 0
+        for _ in range(MAX_LINES_IN_CELL):
+            if quotes % 2:
+                more = stream.readline(stop - start - len(stretch))
+                stretch, quotes = stretch + more, quotes + more.count(b'"')
+        start += len(stretch)
+        yield stretch
 
 
 def _check_size(rows: int, width: int) -> None:
@@ -103,79 +118,17 @@ def _check_size(rows: int, width: int) -> None:
         raise TimberlabError(f"The table is over the limit of {MAX_CELLS:,} cells", "Split the file")
 
 
-def _end_outside_quotes(text: bytes, start: int, end: int, stop: int) -> int:
-    quotes = text.count(b'"', start, end)
-    for _ in range(MAX_LINES_IN_CELL):
-        if quotes % 2:
-            start, end = end, _line_end(text, end + 1, stop)
-            quotes += text.count(b'"', start, end)
-    return end
-
-
-def _line_end(text: bytes, start: int, stop: int) -> int:
-    end = text.find(b"\n", start, stop)
-    return stop if end < 0 else end
-
-
-def _read_clean(
-    text: bytes, start: int, stop: int, first_line: int, layout: Layout, body: Body, *, quoted: bool
-) -> int:
-    """Add a stretch in which every line is a whole row of plain numbers, and give their number; 0 if it is not one."""
-    import pyarrow as pa
-    from pyarrow import csv
-
-    delimiter, stretch = layout.shape.delimiter, memoryview(text)[start:stop]
-    if text.endswith((b"\n", b"\n\r"), start, stop):
-        return 0
-    if delimiter == SPACES:
-        lines = [b"\t".join(line.split()) for line in text[start:stop].split(b"\n")]
-        delimiter, stretch = "\t", memoryview(b"\n".join(lines) + b"\n")
-    marks = {layout.styles[index].mark for index in layout.shape.valued if index in layout.styles} or {"."}
-    first = next(split_rows(decode_lines([text[start : _line_end(text, start, stop)]]), layout.shape.delimiter), None)
-    if len(marks) > 1 or first is None or len(first.cells) < layout.shape.required:
-        return 0
-    types = {str(index): pa.string() if index in body.texts else pa.float64() for index in range(len(first.cells))}
-    # Looking for empty cells costs a tenth of the time, so it starts once a stretch has failed without.
-    empty = [""] if body.has_empty_cells else []
-    try:
-        table = csv.read_csv(
-            pa.py_buffer(stretch),
-            csv.ReadOptions(column_names=list(types), block_size=_ARROW_BLOCK_BYTES),
-            csv.ParseOptions(delimiter=delimiter, quote_char='"' if quoted else False, ignore_empty_lines=False),
-            csv.ConvertOptions(column_types=types, null_values=empty, decimal_point=marks.pop()),
-        )
-    except pa.ArrowInvalid:
-        body.has_empty_cells = True
-        return 0 if empty else _read_clean(text, start, stop, first_line, layout, body, quoted=quoted)
-    count, width = table.num_rows, body.width
-    if any(extra.null_count < count for extra in table.columns[width:]):
-        return 0
-    if quoted and (count != count_lines(text, start, stop) + 1 or text.count(b'"', start, stop) % 2):
-        return 0
-    block = body.room_for(count)
-    for index, values in zip(body.numeric, block, strict=True):
-        np.concatenate(_floats(table, index), out=values)
+def _add_clean(rows: CleanRows, first_line: int, body: Body) -> int:
+    """The number of rows added: none if one of them is empty or holds an infinity."""
+    block = body.room_for(rows.count)
+    for values, numbers in zip(block, rows.numbers, strict=True):
+        values[:] = numbers
     if not np.isfinite(block).all() and (np.isnan(block).all(axis=0).any() or np.isinf(block).any()):
         return 0
-    body.add(np.arange(first_line, first_line + count))
-    for index, texts in body.texts.items():
-        texts += [cell.strip() for cell in table[index].to_pylist()] if index < len(types) else [""] * count
-    return count
-
-
-def _floats(table: Any, index: int) -> list[Array]:
-    """Straight from the buffers: Arrow's own conversion imports pandas, which takes longer than reading the file."""
-    if index >= table.num_columns:
-        return [np.full(table.num_rows, np.nan)]
-    parts = []
-    for chunk in filter(len, table[index].chunks):
-        valid, data = chunk.buffers()
-        values = np.frombuffer(data, np.float64, len(chunk))
-        if chunk.null_count:
-            present = np.unpackbits(np.frombuffer(valid, np.uint8), count=len(chunk), bitorder="little")
-            values = np.where(present, values, np.nan)
-        parts.append(values)
-    return parts
+    body.add(np.arange(first_line, first_line + rows.count))
+    for index, texts in rows.texts.items():
+        body.texts[index] += texts
+    return rows.count
 
 
 def _read_carefully(stretch: bytes, first_line: int, layout: Layout, body: Body) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from acquisition.files.tables.clock import is_clock
+from acquisition.files.text import decode_head
 from acquisition.units import find_unit
 from models.errors import TimberlabError
 
@@ -54,7 +55,7 @@ def shorten(text: str) -> str:
 
 
 def decode_lines(lines: Iterable[bytes]) -> list[str]:
-    return [line.decode(errors="replace").removesuffix("\r").removeprefix("\ufeff") for line in lines]
+    return [(line.decode() if line.isascii() else decode_head(line)).removesuffix("\r") for line in lines]
 
 
 def split_rows(lines: Sequence[str], delimiter: str, first_line: int = 1) -> Iterator[Row]:

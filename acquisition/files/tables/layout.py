@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import BinaryIO
 
 from acquisition.files.tables.cells import (
     SPACES,
@@ -17,8 +18,8 @@ from acquisition.files.tables.cells import (
     split_rows,
 )
 from acquisition.files.tables.clock import is_clock, is_date
+from acquisition.files.tables.source import Text, first_lines, last_lines, length, line_ends, open_text
 from acquisition.files.tables.summaries import MOST_SUMMARY_ROWS, is_summary_label
-from acquisition.files.text import count_lines
 from acquisition.units import find_unit
 from models.errors import TimberlabError
 
@@ -84,10 +85,11 @@ class Layout:
     warnings: list[str]
 
 
-def find_layout(text: bytes, mark: str | None, delimiter: str | None = None) -> Layout:
-    raw_head = text[:_HEAD_BYTES].split(b"\n", MAX_LINES_ABOVE + 10)[: MAX_LINES_ABOVE + 10]
-    head = decode_lines(raw_head)
-    spread = _spread_lines(text, head, whole=len(text) <= sum(map(len, raw_head)) + len(head))
+def find_layout(text: Text, mark: str | None, delimiter: str | None = None) -> Layout:
+    with open_text(text) as stream:
+        raw_head = first_lines(stream, MAX_LINES_ABOVE + 10, _HEAD_BYTES)
+        head = decode_lines(raw_head)
+        spread = _spread_lines(stream, head, whole=length(stream) <= sum(map(len, raw_head)) + len(head))
     if max(map(len, head + [line for _, line in spread])) > MAX_LINE_CHARACTERS:
         raise TimberlabError(f"A line is over the limit of {MAX_LINE_CHARACTERS:,} characters", "Export a table as CSV")
     # A CSV file that a spreadsheet of another country opened stands whole in the first column.
@@ -146,7 +148,7 @@ def _check_width(width: int) -> None:
         raise TimberlabError(cause, "Put each quantity in a column and each reading in a row")
 
 
-def _spread_lines(text: bytes, head: list[str], *, whole: bool) -> list[tuple[int, str]]:
+def _spread_lines(stream: BinaryIO, head: list[str], *, whole: bool) -> list[tuple[int, str]]:
     """Numbered lines at even distances. Wide tables give fewer, so that the effort is bounded.
 
     Those far into a long file are numbered 0, since counting up to them would take a pass over it.
@@ -155,14 +157,14 @@ def _spread_lines(text: bytes, head: list[str], *, whole: bool) -> list[tuple[in
     if whole:
         filled = [(number, line) for number, line in enumerate(head, start=1) if line.strip(" \t;,")]
         return filled[:: max(1, len(filled) // count)]
-    lines, position, number = [], 0, 1
+    lines, position, number, size = [], 0, 1, length(stream)
     for part in range(count):
-        start = text.find(b"\n", max(position, part * len(text) // count)) + 1
-        if not start:
+        stream.seek(max(position, part * size // count))
+        if not stream.readline().endswith(b"\n"):
             break
-        number = number + count_lines(text, position, start) if start <= _HEAD_BYTES else 0
-        end = text.find(b"\n", start, start + MAX_LINE_CHARACTERS)
-        lines.append((number, decode_lines([text[start : end if end >= 0 else start + MAX_LINE_CHARACTERS + 1]])[0]))
+        start, line = stream.tell(), stream.readline(MAX_LINE_CHARACTERS + 1).removesuffix(b"\n")
+        number = number + line_ends(stream, position, start) if start <= _HEAD_BYTES else 0
+        lines.append((number, decode_lines([line])[0]))
         position = start
     return [*enumerate(head[:8], start=1), *lines]
 
@@ -285,20 +287,12 @@ def _numbers_the_columns(row: Row, before: list[Row], shape: Shape) -> bool:
     return any(row.cells[1 : row.width] == [str(n) for n in range(one, one + row.width - 1)] for one in (0, 1))
 
 
-def end_of_data(text: bytes, start: int, shape: Shape) -> tuple[int, list[str]]:
+def end_of_data(text: Text, start: int, shape: Shape) -> tuple[int, list[str]]:
     """Where the footer begins, or a last line that was cut short."""
-    end = len(text)
-    while end and not (tail := text[max(0, end - 4096) : end].rstrip(b" \t\r\n;,\x1a")):
-        end = max(0, end - 4096)
-    end = max(0, end - 4096) + len(tail) if end else 0
-    end = len(text) if (line_end := text.find(b"\n", end)) < 0 else line_end
-    begin = end
-    for _ in range(_FOOTER_LINES):
-        begin = text.rfind(b"\n", 0, begin)
-        if begin < start:
-            break
-    begin = max(start, begin + 1)
-    lines = text[begin:end].split(b"\n")
+    with open_text(text) as stream:
+        begin, lines = last_lines(stream, start, _FOOTER_LINES)
+        size = length(stream)
+    end = begin + len(b"\n".join(lines))
     rows = list(split_rows(decode_lines(lines), shape.delimiter, 0))
     kept = len(rows)
     labels = Counter(cell for row in rows for cell in _labels(row, shape))
@@ -306,7 +300,7 @@ def end_of_data(text: bytes, start: int, shape: Shape) -> tuple[int, list[str]]:
         kept -= 1
     if sum(shape.values_in(row) > 0 and len(row.cells) >= shape.required for row in rows[kept:]) > MOST_SUMMARY_ROWS:
         return end, []
-    cut = kept == len(rows) > 1 and end == len(text) and _is_cut(rows, shape)
+    cut = kept == len(rows) > 1 and end == size and _is_cut(rows, shape)
     kept -= cut
     if kept == len(rows):
         return end, []
@@ -314,7 +308,8 @@ def end_of_data(text: bytes, start: int, shape: Shape) -> tuple[int, list[str]]:
     telling = [row for row in rows[kept:] if row.width >= shape.width or re.search(r"\d", row.excerpt())]
     if not telling:
         return stop, []
-    line, excerpt = count_lines(text, 0, begin) + 1 + telling[0].line, telling[0].excerpt()
+    with open_text(text) as stream:
+        line, excerpt = line_ends(stream, 0, begin) + 1 + telling[0].line, telling[0].excerpt()
     if cut or (is_value(telling[0].cells[0]) and len(telling[0].cells) < shape.required):
         return stop, [f"Line {line} ('{excerpt}') is cut short and was left out; the file may be incomplete."]
     return stop, [f"From line {line} ('{excerpt}') on, the rows are not measurements and were left out."]

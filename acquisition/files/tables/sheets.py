@@ -15,7 +15,8 @@ from typing import Any
 
 from acquisition.files.options import ReadOptions
 from acquisition.files.tables.cells import decimal_mark
-from acquisition.files.text import as_utf8, read_bytes
+from acquisition.files.tables.source import Text, is_long_and_plain
+from acquisition.files.text import as_utf8, read_bytes, within_limit
 from models.errors import TimberlabError
 
 MAX_UNPACKED_BYTES = 500_000_000
@@ -32,19 +33,21 @@ _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc")
 class Sheet:
     name: str
     """Empty for a plain text file, which is its own only sheet."""
-    text: Callable[[], bytes]
-    """In UTF-8."""
+    text: Callable[[], Text]
     delimiter: str | None = None
 
 
 def open_sheets(file: Path, options: ReadOptions) -> tuple[str, list[Sheet]]:
     """The kind of file, and its sheets, which are unpacked when asked for."""
+    with within_limit(file).open("rb") as stream:
+        packed = stream.read(len(_OLD_EXCEL)).startswith((_ZIP, _OLD_EXCEL))
+    if not packed:
+        encoding = options.get("encoding")
+        text = file if not encoding and is_long_and_plain(file) else as_utf8(read_bytes(file), encoding, file=file)
+        return "delimited text", [Sheet("", lambda: text)]
     data = read_bytes(file)
     if data.startswith(_OLD_EXCEL):
         return "Excel workbook", _workbook(data, file, options)
-    if not data.startswith(_ZIP):
-        text = as_utf8(data, options.get("encoding"), file=file)
-        return "delimited text", [Sheet("", lambda: text)]
     with _unpacking(file):
         archive = zipfile.ZipFile(io.BytesIO(data))
         _check_unpacked_size(archive, file)

@@ -13,7 +13,7 @@ import pytest
 from acquisition.files.formats import read_recording
 from acquisition.files.selection import select_channel
 from acquisition.files.table import read_table
-from acquisition.files.tables import body
+from acquisition.files.tables import body, source
 from models.errors import TimberlabError
 
 TIME = np.arange(40) * 0.25
@@ -389,6 +389,29 @@ def test_a_long_file_keeps_its_line_numbers_and_every_digit(saved):
     table = read_table(saved("a,b\n" + "\n".join(lines) + "\n"))
     assert table.columns[1].garbled == {29_002: "x"}
     np.testing.assert_array_equal(table.columns[1].values[:29_000], values[:29_000, 1])
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_a_file_read_in_pieces_keeps_its_lines_digits_and_odd_letters(saved, monkeypatch, ending):
+    monkeypatch.setattr(source, "IN_PIECES_FROM_BYTES", 300_000)
+    monkeypatch.setattr(body, "STRETCH_BYTES", 20_000)
+    chance = np.random.default_rng(0)
+    values = chance.normal(size=(12_000, 2)) * 10.0 ** chance.integers(-300, 300, size=(12_000, 2))
+    lines = [f"{a!r},{b:+.9E}" for a, b in values.tolist()]
+    expected = np.array([[float(cell) for cell in line.split(",")] for line in lines])
+    lines[6000], expected[6000] = "–1\xa0234.5,2", (-1234.5, 2)
+    lines.insert(7000, "# Pause, 20 °C")
+    file = saved(ending.join(["a,b", *lines, "Max,1", ""]).encode("cp1252"))
+    assert source.is_long_and_plain(file)
+    table = read_table(file)
+    np.testing.assert_array_equal(np.transpose([column.values for column in table.columns]), expected)
+    assert table.lines.tolist() == [*range(2, 7002), *range(7003, 12_003)]
+    assert "From line 12003" in table.warnings[0] and "Line 7002 ('# Pause 20 °C')" in table.warnings[1]
+
+
+def test_a_short_row_and_a_long_one_do_not_make_up_for_each_other(saved, either_parser):
+    with pytest.raises(TimberlabError, match=r"line 4: .* 2 cells"):
+        read_table(saved("\n".join([HEADER, *ROWS[:2], "0.50,1.00", "0.75,1.00,2.000,3.000", *ROWS[4:], ""])))
 
 
 def test_a_misspelt_keyword_is_not_ignored(saved):
