@@ -25,6 +25,9 @@ _TYPOGRAPHY = {0xFF01 + offset: 0x21 + offset for offset in range(94)} | str.mak
 )
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eEdD][-+]?\d+)?) ?(\D.*)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# Only with decimals: "1-" may name a half-cycle, "12,-" is a price, and "(1)" numbers a column.
+_MINUS_AFTER = re.compile(r"\A(\d[\d.,' ]*(?<=[.,])\d+) ?-\Z", re.ASCII)
+_BRACKETED = re.compile(r"\( ?(\d[^()]*)\)", re.ASCII)
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -107,7 +110,8 @@ def split_number(cell: str) -> tuple[str, str] | None:
 
 @lru_cache(maxsize=1 << 14)
 def _split_number(cell: str) -> tuple[str, str] | None:
-    match = _NUMBER_AND_UNIT.fullmatch(cell if cell.isascii() else cell.translate(_TYPOGRAPHY))
+    plain = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
+    match = _NUMBER_AND_UNIT.fullmatch(_MINUS_AFTER.sub(r"-\1", plain) if plain.endswith("-") else plain)
     if match is None or (match[2] and not find_unit(match[2])):
         return None
     digits = match[1]
@@ -115,7 +119,14 @@ def _split_number(cell: str) -> tuple[str, str] | None:
 
 
 def is_value(cell: str) -> bool:
+    if cell.startswith("(") and ("." in cell or "," in cell):
+        cell = _unbracketed(cell)
     return bool(cell) and (split_number(cell) is not None or is_clock(cell))
+
+
+def _unbracketed(cell: str) -> str:
+    match = _BRACKETED.fullmatch(cell)
+    return f"-{match[1].strip()}" if match else cell
 
 
 @cache
@@ -134,6 +145,8 @@ class NumberStyle:
     """Typed beside the numbers."""
     bare_thousands: bool = False
     """Whether 1,234 beside decimal points is a thousand and more. Among 1.233 and 1.235 it is a slip of the hand."""
+    bracketed: bool = False
+    """Whether (0.5) is negative. A stray one, or one among minus signs, more likely marks a doubtful reading."""
 
     def parse(self, cell: str) -> float | None:
         """NaN for an empty cell, and None for one that is not a number in this style."""
@@ -146,7 +159,7 @@ class NumberStyle:
                 pass
         if is_missing(cell):
             return math.nan
-        digits, unit = split_number(cell) or ("", "")
+        digits, unit = split_number(_unbracketed(cell) if self.bracketed else cell) or ("", "")
         if unit not in ("", self.unit) or not _grammar(self.mark).fullmatch(digits):
             return None
         if self.mark not in digits and _EITHER.fullmatch(digits) and not self.bare_thousands:
@@ -165,14 +178,18 @@ def decimal_mark(decimal: str | None) -> str | None:
 
 def number_styles(rows: Sequence[Row], columns: Sequence[int], delimiter: str, given: str | None) -> list[NumberStyle]:
     """The style of each column, from its own cells or else from its neighbours'. Refuses where nothing tells."""
-    numbers = [[(row, *parts) for row in rows if (parts := split_number(row.cell(index)))] for index in columns]
+    numbers = [
+        [(row, *parts) for row in rows if (parts := split_number(_unbracketed(row.cell(index))))] for index in columns
+    ]
     votes = [Counter(mark for _, digits, _ in column if (mark := _only_mark(digits))) for column in numbers]
     overall = _commonest(sum(votes, Counter[str]()))
     styles = []
-    for column, own in zip(numbers, votes, strict=True):
+    for index, column, own in zip(columns, numbers, votes, strict=True):
         mark = given or _commonest(own) or _open_mark([cell[:2] for cell in column], overall, delimiter)
         unit = _commonest(Counter(unit for _, _, unit in column))
-        styles.append(NumberStyle(mark, unit, bare_thousands=bool(given) or not own))
+        negative = [row.cell(index) for row, digits, _ in column if digits.startswith("-")]
+        bracketed = len(negative) >= max(3, len(column) / 10) and all(cell.startswith("(") for cell in negative)
+        styles.append(NumberStyle(mark, unit, bare_thousands=bool(given) or not own, bracketed=bracketed))
     return styles
 
 

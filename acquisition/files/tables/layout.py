@@ -14,10 +14,10 @@ from acquisition.files.tables.cells import (
     is_missing,
     is_value,
     number_styles,
-    split_number,
     split_rows,
 )
 from acquisition.files.tables.clock import is_clock, is_date
+from acquisition.files.tables.last_number import lost_digits
 from acquisition.files.tables.source import Text, first_lines, last_lines, length, line_ends, open_text
 from acquisition.files.tables.summaries import MOST_SUMMARY_ROWS, is_summary_label
 from acquisition.units import find_unit
@@ -83,6 +83,7 @@ class Layout:
     """Of each column of numbers."""
     clocks: tuple[int, ...]
     warnings: list[str]
+    """Reading the rows may add to them."""
 
 
 def find_layout(text: Text, mark: str | None, delimiter: str | None = None) -> Layout:
@@ -110,6 +111,8 @@ def find_layout(text: Text, mark: str | None, delimiter: str | None = None) -> L
     # A column that is empty in the sample may hold numbers elsewhere.
     numeric = [i for i in range(width) if i not in clocks and (i in shape.valued or not _filled(sample, i))]
     styles = dict(zip(numeric, number_styles(sample, numeric, delimiter, mark), strict=True))
+    if bracketed := [str(index + 1) for index, style in styles.items() if style.bracketed]:
+        warnings.append(f"Numbers in brackets were read as negative, as in accounts (column {', '.join(bracketed)}).")
     return Layout(shape, above, sample, start, stop, styles, clocks, warnings)
 
 
@@ -300,8 +303,10 @@ def end_of_data(text: Text, start: int, shape: Shape) -> tuple[int, list[str]]:
         kept -= 1
     if sum(shape.values_in(row) > 0 and len(row.cells) >= shape.required for row in rows[kept:]) > MOST_SUMMARY_ROWS:
         return end, []
-    cut = kept == len(rows) > 1 and end == size and _is_cut(rows, shape)
-    kept -= cut
+    column = len(rows[-1].cells) - 1 if rows else 0
+    unended = kept == len(rows) > 1 and end == size and column in shape.valued
+    lost = lost_digits([row.cell(column) for row in rows]) if unended else "no"
+    kept -= lost != "no"
     if kept == len(rows):
         return end, []
     stop = begin + sum(len(line) + 1 for line in lines[: rows[kept].line]) - 1
@@ -310,7 +315,10 @@ def end_of_data(text: Text, start: int, shape: Shape) -> tuple[int, list[str]]:
         return stop, []
     with open_text(text) as stream:
         line, excerpt = line_ends(stream, 0, begin) + 1 + telling[0].line, telling[0].excerpt()
-    if cut or (is_value(telling[0].cells[0]) and len(telling[0].cells) < shape.required):
+    if lost == "perhaps":
+        doubt = f"Line {line} ('{excerpt}') may be cut short and was read as it stands"
+        return end, [f"{doubt}; remove it if its last number lacks digits, or else end it with a line break."]
+    if lost == "surely" or (is_value(telling[0].cells[0]) and len(telling[0].cells) < shape.required):
         return stop, [f"Line {line} ('{excerpt}') is cut short and was left out; the file may be incomplete."]
     return stop, [f"From line {line} ('{excerpt}') on, the rows are not measurements and were left out."]
 
@@ -332,26 +340,3 @@ def _labels(row: Row, shape: Shape) -> list[str]:
 def _is_caption(row: Row) -> bool:
     """``Mean`` on a line of its own, which speaks of the next."""
     return all(is_summary_label(cell) for cell in row.cells if cell)
-
-
-def _is_cut(rows: list[Row], shape: Shape) -> bool:
-    """Whether the last cell of a file that lacks its final line end has lost digits that all those above it have."""
-    index = len(rows[-1].cells) - 1
-    if index not in shape.valued:
-        return False
-    above = [parts[0] for row in rows[:-1] if (parts := split_number(row.cell(index)))]
-    last = split_number(rows[-1].cells[index])
-    if last is None:
-        return len(above) == len(rows) - 1
-    if len(above) < 20:
-        return False
-    if all("e" in digits.lower() for digits in above):
-        return _exponent_digits(last[0]) < min(map(_exponent_digits, above))
-    if "e" in last[0].lower():
-        return False
-    fewest = min(len(re.sub(r"^[^.,]*[.,]?", "", digits)) for digits in above)
-    return len(re.sub(r"^[^.,]*[.,]?", "", last[0])) < fewest
-
-
-def _exponent_digits(digits: str) -> int:
-    return len(digits.lower().partition("e")[2].lstrip("+-"))

@@ -86,6 +86,7 @@ SAME = {
     "trailing separator": HEADER + "\n" + DATA.replace("\n", ",\n"),
     "leading empty column": "".join(f",{line}\n" for line in CLEAN.splitlines()),
     "typographic minus": CLEAN.replace("-", "−"),
+    "minus after the number": re.sub(r"-([\d,]+)", r"\1-", GERMAN),
     "capitals": CLEAN.upper(),
     "lower case": CLEAN.lower(),
     "separator line": "sep=;\n" + GERMAN,
@@ -143,6 +144,7 @@ def test_reads_as_the_clean_file_without_a_warning(saved, either_parser, kind):
         (CLEAN + "10.00,-1626.18,-", "cut short"),
         (between_rows("# actuator stopped"), "Line 22"),
         (between_rows("pause"), "Line 22"),
+        (re.sub(r"-([\d.,]+)", r"(\1)", GROUPED), "brackets were read as negative, as in accounts (column 2, 3)"),
     ],
 )
 def test_what_is_left_out_is_told(saved, either_parser, content, words):
@@ -153,7 +155,7 @@ def test_what_is_left_out_is_told(saved, either_parser, content, words):
 
 @pytest.mark.parametrize("row", [0, 1, 17, 39])
 @pytest.mark.parametrize(
-    "cell", ["12.3.4", "1O.5", "#DIV/0!", "OVER", "inf", "1_000", "0x1F", "1e999", "5 kN", '"1,5"']
+    "cell", ["12.3.4", "1O.5", "#DIV/0!", "OVER", "inf", "1_000", "0x1F", "1e999", "5 kN", "(1.5)", "12.-", '"1,5"']
 )
 def test_a_garbled_cell_is_refused_with_its_line(saved, either_parser, row, cell):
     table = read_table(saved(with_row(row, f"{TIME[row]:.2f},{cell},1.000")))
