@@ -184,13 +184,22 @@ def number_styles(rows: Sequence[Row], columns: Sequence[int], delimiter: str, g
     votes = [Counter(mark for _, digits, _ in column if (mark := _only_mark(digits))) for column in numbers]
     overall = _commonest(sum(votes, Counter[str]()))
     styles = []
-    for index, column, own in zip(columns, numbers, votes, strict=True):
+    for column, own, bracketed in zip(numbers, votes, _bracketed(numbers, columns), strict=True):
         mark = given or _commonest(own) or _open_mark([cell[:2] for cell in column], overall, delimiter)
         unit = _commonest(Counter(unit for _, _, unit in column))
-        negative = [row.cell(index) for row, digits, _ in column if digits.startswith("-")]
-        bracketed = len(negative) >= max(3, len(column) / 10) and all(cell.startswith("(") for cell in negative)
         styles.append(NumberStyle(mark, unit, bare_thousands=bool(given) or not own, bracketed=bracketed))
     return styles
+
+
+def _bracketed(numbers: Sequence[Sequence[tuple[Row, str, str]]], columns: Sequence[int]) -> list[bool]:
+    """The columns without minus signs, if one of them has brackets as a habit."""
+    negative = [
+        [row.cell(index) for row, digits, _ in column if digits.startswith("-")]
+        for index, column in zip(columns, numbers, strict=True)
+    ]
+    unsigned = [all(cell.startswith("(") for cell in cells) for cells in negative]
+    habit = any(unsigned[i] and len(negative[i]) >= max(3, len(column) / 10) for i, column in enumerate(numbers))
+    return [habit and is_so for is_so in unsigned]
 
 
 def _commonest(votes: Counter[str]) -> str:

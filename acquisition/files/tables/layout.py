@@ -111,8 +111,8 @@ def find_layout(text: Text, mark: str | None, delimiter: str | None = None) -> L
     # A column that is empty in the sample may hold numbers elsewhere.
     numeric = [i for i in range(width) if i not in clocks and (i in shape.valued or not _filled(sample, i))]
     styles = dict(zip(numeric, number_styles(sample, numeric, delimiter, mark), strict=True))
-    if bracketed := [str(index + 1) for index, style in styles.items() if style.bracketed]:
-        warnings.append(f"Numbers in brackets were read as negative, as in accounts (column {', '.join(bracketed)}).")
+    if any(style.bracketed for style in styles.values()):
+        warnings.append("Numbers in brackets were read as negative, as in accounts.")
     return Layout(shape, above, sample, start, stop, styles, clocks, warnings)
 
 

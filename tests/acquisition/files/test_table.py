@@ -144,7 +144,7 @@ def test_reads_as_the_clean_file_without_a_warning(saved, either_parser, kind):
         (CLEAN + "10.00,-1626.18,-", "cut short"),
         (between_rows("# actuator stopped"), "Line 22"),
         (between_rows("pause"), "Line 22"),
-        (re.sub(r"-([\d.,]+)", r"(\1)", GROUPED), "brackets were read as negative, as in accounts (column 2, 3)"),
+        (re.sub(r"-([\d.,]+)", r"(\1)", GROUPED), "brackets were read as negative"),
     ],
 )
 def test_what_is_left_out_is_told(saved, either_parser, content, words):
