@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acquisition.files.tables.cells import SPACES, decode_lines, split_rows
 from acquisition.files.tables.layout import Layout
@@ -101,19 +102,17 @@ def _bare_numbers(stretch: bytes, delimiter: str, width: int) -> Array | None:
     if len(cells) != width or not all(map(_BARE_NUMBER.fullmatch, cells)) or not stretch.endswith(b"\n"):
         return None
     codes = np.frombuffer(stretch, np.uint8)
-    separators = codes == ord("\n")
-    rows = int(np.count_nonzero(separators))
-    separators |= codes == ord(delimiter)
-    ends = np.flatnonzero(separators)
+    breaks, delimiters = (np.packbits(codes == ord(sign), bitorder="little") for sign in ("\n", delimiter))
+    rows, ends = int(np.bitwise_count(breaks).sum(dtype=np.uint32)), _set_bits(breaks | delimiters)
     line_ends = ends[width - 1 :: width]
-    if len(ends) != rows * width or (codes[line_ends] != ord("\n")).any():
+    if len(ends) != rows * width or (codes.take(line_ends) != ord("\n")).any():
         return None
     # Cells and separators take turns in one array of strings, in which the separators count as missing.
     offsets = np.zeros(2 * len(ends) + 1, np.int32)
     offsets[1::2] = ends
     np.add(offsets[1::2], 1, out=offsets[2::2])
     if line.endswith(b"\r"):
-        offsets[2 * width - 1 :: 2 * width] -= codes[line_ends - 1] == ord("\r")
+        offsets[2 * width - 1 :: 2 * width] -= codes.take(line_ends - 1) == ord("\r")
     present = b"\x55" * (len(ends) // 4 + 1)
     strings = pa.Array.from_buffers(pa.string(), 2 * len(ends), [*map(pa.py_buffer, (present, offsets, stretch))])
     batch = pa.RecordBatch.from_arrays([strings], names=["cells"])
@@ -124,6 +123,17 @@ def _bare_numbers(stretch: bytes, delimiter: str, width: int) -> Array | None:
     except pa.ArrowInvalid:
         return None
     return np.frombuffer(numbers.buffers()[1], np.float64, len(numbers))[::2].reshape(rows, width)
+
+
+def _set_bits(packed: NDArray[np.uint8]) -> NDArray[np.intp]:
+    """Their places. Where no byte has two, as between long numbers, an eighth of the search will do."""
+    if (packed & (packed - 1)).any():
+        return np.flatnonzero(np.unpackbits(packed, bitorder="little").view(bool))
+    places = np.flatnonzero(packed != 0)
+    within = np.bitwise_count(packed.take(places) - 1)
+    places *= 8
+    places += within
+    return places
 
 
 def _floats(chunk: Any) -> Array:
