@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from acquisition.files.tables.clock import is_clock
+from acquisition.files.text import decode_head
 from acquisition.units import find_unit
 from models.errors import TimberlabError
 
@@ -24,6 +25,9 @@ _TYPOGRAPHY = {0xFF01 + offset: 0x21 + offset for offset in range(94)} | str.mak
 )
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eEdD][-+]?\d+)?) ?(\D.*)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# Only with decimals: "1-" may name a half-cycle, "12,-" is a price, and "(1)" numbers a column.
+_MINUS_AFTER = re.compile(r"\A(\d[\d.,' ]*(?<=[.,])\d+) ?-\Z", re.ASCII)
+_BRACKETED = re.compile(r"\( ?(\d[^()]*)\)", re.ASCII)
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -54,7 +58,7 @@ def shorten(text: str) -> str:
 
 
 def decode_lines(lines: Iterable[bytes]) -> list[str]:
-    return [line.decode(errors="replace").removesuffix("\r").removeprefix("\ufeff") for line in lines]
+    return [(line.decode() if line.isascii() else decode_head(line)).removesuffix("\r") for line in lines]
 
 
 def split_rows(lines: Sequence[str], delimiter: str, first_line: int = 1) -> Iterator[Row]:
@@ -106,7 +110,8 @@ def split_number(cell: str) -> tuple[str, str] | None:
 
 @lru_cache(maxsize=1 << 14)
 def _split_number(cell: str) -> tuple[str, str] | None:
-    match = _NUMBER_AND_UNIT.fullmatch(cell if cell.isascii() else cell.translate(_TYPOGRAPHY))
+    plain = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
+    match = _NUMBER_AND_UNIT.fullmatch(_MINUS_AFTER.sub(r"-\1", plain) if plain.endswith("-") else plain)
     if match is None or (match[2] and not find_unit(match[2])):
         return None
     digits = match[1]
@@ -114,7 +119,14 @@ def _split_number(cell: str) -> tuple[str, str] | None:
 
 
 def is_value(cell: str) -> bool:
+    if cell.startswith("(") and ("." in cell or "," in cell):
+        cell = _unbracketed(cell)
     return bool(cell) and (split_number(cell) is not None or is_clock(cell))
+
+
+def _unbracketed(cell: str) -> str:
+    match = _BRACKETED.fullmatch(cell)
+    return f"-{match[1].strip()}" if match else cell
 
 
 @cache
@@ -133,6 +145,8 @@ class NumberStyle:
     """Typed beside the numbers."""
     bare_thousands: bool = False
     """Whether 1,234 beside decimal points is a thousand and more. Among 1.233 and 1.235 it is a slip of the hand."""
+    bracketed: bool = False
+    """Whether (0.5) is negative. A stray one, or one among minus signs, more likely marks a doubtful reading."""
 
     def parse(self, cell: str) -> float | None:
         """NaN for an empty cell, and None for one that is not a number in this style."""
@@ -145,7 +159,7 @@ class NumberStyle:
                 pass
         if is_missing(cell):
             return math.nan
-        digits, unit = split_number(cell) or ("", "")
+        digits, unit = split_number(_unbracketed(cell) if self.bracketed else cell) or ("", "")
         if unit not in ("", self.unit) or not _grammar(self.mark).fullmatch(digits):
             return None
         if self.mark not in digits and _EITHER.fullmatch(digits) and not self.bare_thousands:
@@ -164,15 +178,28 @@ def decimal_mark(decimal: str | None) -> str | None:
 
 def number_styles(rows: Sequence[Row], columns: Sequence[int], delimiter: str, given: str | None) -> list[NumberStyle]:
     """The style of each column, from its own cells or else from its neighbours'. Refuses where nothing tells."""
-    numbers = [[(row, *parts) for row in rows if (parts := split_number(row.cell(index)))] for index in columns]
+    numbers = [
+        [(row, *parts) for row in rows if (parts := split_number(_unbracketed(row.cell(index))))] for index in columns
+    ]
     votes = [Counter(mark for _, digits, _ in column if (mark := _only_mark(digits))) for column in numbers]
     overall = _commonest(sum(votes, Counter[str]()))
     styles = []
-    for column, own in zip(numbers, votes, strict=True):
+    for column, own, bracketed in zip(numbers, votes, _bracketed(numbers, columns), strict=True):
         mark = given or _commonest(own) or _open_mark([cell[:2] for cell in column], overall, delimiter)
         unit = _commonest(Counter(unit for _, _, unit in column))
-        styles.append(NumberStyle(mark, unit, bare_thousands=bool(given) or not own))
+        styles.append(NumberStyle(mark, unit, bare_thousands=bool(given) or not own, bracketed=bracketed))
     return styles
+
+
+def _bracketed(numbers: Sequence[Sequence[tuple[Row, str, str]]], columns: Sequence[int]) -> list[bool]:
+    """The columns without minus signs, if one of them has brackets as a habit."""
+    negative = [
+        [row.cell(index) for row, digits, _ in column if digits.startswith("-")]
+        for index, column in zip(columns, numbers, strict=True)
+    ]
+    unsigned = [all(cell.startswith("(") for cell in cells) for cells in negative]
+    habit = any(unsigned[i] and len(negative[i]) >= max(3, len(column) / 10) for i, column in enumerate(numbers))
+    return [habit and is_so for is_so in unsigned]
 
 
 def _commonest(votes: Counter[str]) -> str:
