@@ -19,10 +19,11 @@ from acquisition.files.tables.clock import clock_seconds, is_date
 from acquisition.files.tables.header import read_header
 from acquisition.files.tables.layout import NoTable, find_layout
 from acquisition.files.tables.sheets import Sheet, open_sheets
-from acquisition.files.tables.summaries import unlabelled_summaries
+from acquisition.files.tables.summaries import MOST_SUMMARY_ROWS, last_statistics
 from acquisition.files.text import looks_misdecoded
 from models.arrays import Array
 from models.errors import TimberlabError
+from models.wording import listed
 
 _NAMES_LISTED = 24
 
@@ -116,8 +117,7 @@ class Table:
 
 
 def list_names(names: Mapping[int, str]) -> str:
-    listed = [f"{number} '{shorten(name)}'" for number, name in list(names.items())[:_NAMES_LISTED]]
-    return ", ".join(listed) + (f" and {len(names) - len(listed)} more" if len(names) > len(listed) else "")
+    return listed([f"{number} '{shorten(name)}'" for number, name in names.items()], _NAMES_LISTED)
 
 
 def read_table(path: PathLike, **options: Unpack[ReadOptions]) -> Table:
@@ -185,7 +185,7 @@ def parse_table(sheet: Sheet, file: Path, options: ReadOptions) -> Table:
             raise NoTable("There are no rows of numbers")
     except TimberlabError as error:
         raise type(error)(error.cause, error.remedy, file=file, place=_place(sheet.name, error.place)) from None
-    warnings = header.warnings + layout.warnings + ([] if layout.clocks else _cut_summaries(body))
+    warnings = header.warnings + layout.warnings + _summaries(body, layout.clocks)
     lines, numbers = body.lines[: body.rows], body.numbers()
     columns = []
     for index, (name, unit, heading) in enumerate(zip(header.names, header.units, header.headings, strict=True)):
@@ -201,12 +201,21 @@ def parse_table(sheet: Sheet, file: Path, options: ReadOptions) -> Table:
     return Table(tuple(columns), lines, file, sheet.name, header.notes, tuple(warnings))
 
 
-def _cut_summaries(body: Body) -> list[str]:
+def _summaries(body: Body, clocks: tuple[int, ...]) -> list[str]:
+    """Leave out the last rows if they are surely statistics of those above, and warn if they may be."""
     lines = body.lines[: body.rows]
-    if count := unlabelled_summaries(list(body.numbers().values()), lines):
+    # Under clock times nothing is left out for its arithmetic, and a row with a time of its own is a reading.
+    stamps = [body.texts[index] for index in clocks]
+    if any(times[-1] not in (times[0], *times[-MOST_SUMMARY_ROWS:-1]) for times in stamps):
+        return []
+    count, sure = last_statistics(list(body.numbers().values()), lines)
+    if count and sure and not clocks:
         body.cut(body.rows - count)
         return [f"From line {lines[-count]} on, the rows are totals, means or extremes, and were left out."]
-    for count in range(1, 4) if len(lines) > 20 and not body.skipped else ():
+    if count:
+        cause = f"From line {lines[-count]} on, the rows equal totals, means or extremes of those above"
+        return [f"{cause}, and were read as data; remove them if they are not readings."]
+    for count in range(1, 4) if len(lines) > 20 and not body.skipped and not clocks else ():
         if lines[-count] > lines[-count - 1] + 1 and lines[-count - 1] - lines[0] == len(lines) - count - 1:
             return [f"Line {lines[-count]} stands apart under the table and was read as data; remove it if it is not."]
     return []

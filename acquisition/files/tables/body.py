@@ -11,7 +11,6 @@ from acquisition.files.tables.cells import MAX_LINES_IN_CELL, SPACES, Row, decod
 from acquisition.files.tables.clean import CleanParser, CleanRows, lines_in
 from acquisition.files.tables.layout import HEADER_ROWS, Layout
 from acquisition.files.tables.source import Text, line_ends, open_text, read_span, worked_ahead
-from acquisition.files.tables.summaries import MOST_SUMMARY_ROWS, doubts_about_summaries
 from models.arrays import Array
 from models.errors import TimberlabError
 
@@ -83,11 +82,6 @@ def read_body(text: Text, layout: Layout, width: int) -> Body:
         else:
             parser, stretches = CleanParser(layout, width), _stretches(stream, layout.start, layout.stop, STRETCH_BYTES)
             _add_stretches(worked_ahead(parser.parse, stretches), line, STRETCH_BYTES, parser, body)
-    # Under clock times nothing is left out for its arithmetic, and a row with a time of its own is a reading.
-    clocks = [body.texts[index] for index in layout.clocks if body.rows]
-    if all(times[-1] in (times[0], *times[-MOST_SUMMARY_ROWS:-1]) for times in clocks):
-        numbers, lines = list(body.numbers().values()), body.lines[: body.rows]
-        layout.warnings.extend(doubts_about_summaries(numbers, lines, sure_too=bool(clocks)))
     return body
 
 

@@ -32,22 +32,7 @@ def is_summary_label(cell: str) -> bool:
     return len(cell) < 40 and _LABEL.fullmatch(fold(cell)) is not None
 
 
-def unlabelled_summaries(columns: Sequence[Array], lines: NDArray[np.int64]) -> int:
-    """How many of the last rows are beyond doubt statistics of the rows above them."""
-    count, sure = _last_statistics(columns, lines)
-    return count if sure else 0
-
-
-def doubts_about_summaries(columns: Sequence[Array], lines: NDArray[np.int64], *, sure_too: bool) -> list[str]:
-    """A warning if the last rows may be statistics and may be readings."""
-    count, sure = _last_statistics(columns, lines)
-    if not count or (sure and not sure_too):
-        return []
-    cause = f"From line {lines[-count]} on, the rows equal totals, means or extremes of those above"
-    return [f"{cause}, and were read as data; remove them if they are not readings."]
-
-
-def _last_statistics(columns: Sequence[Array], lines: NDArray[np.int64]) -> tuple[int, bool]:
+def last_statistics(columns: Sequence[Array], lines: NDArray[np.int64]) -> tuple[int, bool]:
     """How many of the last rows each hold one statistic of the rows above them, and whether chance is ruled out."""
     split = max(0, len(lines) - MOST_SUMMARY_ROWS - 1)
     if not columns or _counts_on(columns[0][split:]):
@@ -97,7 +82,7 @@ def _judge(columns: list[Array], rows: int, sums: list[int], *, apart: bool) -> 
     if apart and telling > 1:
         return "statistics"
     lowest, highest = np.transpose([(np.nanmin(column[:rows]), np.nanmax(column[:rows])) for column in columns])
-    spans = highest - lowest
+    spans, is_extreme = highest - lowest, (block == lowest).all(axis=1) | (block == highest).all(axis=1)
     on_the_line = _is_on_the_line(above, block[0])
     if on_the_line and (block[0] != above[-1]).any() and _goes_on(above[-3:], block[0], spans):
         return "readings"
@@ -107,10 +92,13 @@ def _judge(columns: list[Array], rows: int, sums: list[int], *, apart: bool) -> 
         if len(block) == 1 or not exact or _goes_on(above, block[1], spans):
             return "readings"
     if not sums:
-        return (
-            _judge_extremes(columns, above, block, spans) if telling or rows > _MOST_CALIBRATION_POINTS else "readings"
-        )
-    row = block[sums[0] - rows]
+        doubtful = telling or rows > _MOST_CALIBRATION_POINTS
+        return _judge_extremes(columns, rows, above, block, spans) if doubtful else "readings"
+    # Among the turning points of a symmetric test, the running total is by turns zero and the last peak.
+    beyond = [block[at - rows] for at in sums if not is_extreme[at - rows]]
+    if (row := next((row for row in beyond if (np.abs(row) > 0).any()), None)) is None:
+        extremes = block[(np.abs(block) > 0).any(axis=1)]
+        return _judge_extremes(columns, rows, above, extremes, spans) if telling else "readings"
     if telling > 1 and rows >= _FEWEST_ROWS_ABOVE:
         return "statistics"
     if telling > 1 and _is_on_the_line(above, row):  # A calibration's next load may be the sum of those before it.
@@ -121,9 +109,8 @@ def _judge(columns: list[Array], rows: int, sums: list[int], *, apart: bool) -> 
     return "either" if telling and rare else "readings"
 
 
-def _judge_extremes(columns: list[Array], above: Array, block: Array, spans: Array) -> _Verdict:
+def _judge_extremes(columns: list[Array], rows: int, above: Array, block: Array, spans: Array) -> _Verdict:
     """A test may come back to its peak. But the extremes of its columns mostly make a row that it never had."""
-    rows = len(columns[0]) - len(block)
     leaps, chance = any(_leaps(above, row) for row in block), min(_chance(row, spans) for row in block)
     seen = [
         np.all([np.abs(c[:rows] - value) <= _rounding(value) for c, value in zip(columns, row, strict=True)], axis=0)

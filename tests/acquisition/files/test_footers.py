@@ -81,6 +81,15 @@ def test_readings_that_equal_a_statistic_are_kept(read, points):
     assert (len(table), table.warnings) == (len(points), ())
 
 
+@pytest.mark.parametrize("back_to_zero", [[], [0]])
+@pytest.mark.parametrize("cycles", [1, 2, 3, 10])
+def test_the_turning_points_of_a_symmetric_test_are_kept(read, cycles, back_to_zero):
+    """Their running total is by turns zero and the last peak, and they end on their extremes."""
+    slip = np.r_[[side * peak for peak in (1, 2.5, 5, 10, 20, 40) for side in [1, -1] * cycles], back_to_zero]
+    table = read("a;b\n" + rows(np.c_[slip, 12 * np.tanh(slip / 9)], "{:g};{:g}\n"))
+    assert (len(table), table.warnings) == (len(slip), ())
+
+
 @pytest.mark.parametrize("statistic", [np.sum, np.mean])
 def test_a_statistic_of_few_rows_is_left_out_if_its_digits_rule_out_chance(read, statistic):
     table = read("F;u\n" + rows([*SPECIMENS, statistic(SPECIMENS, axis=0)], "{:.2f};{:.2f}\n"))
