@@ -6,6 +6,7 @@ from pathlib import Path
 
 from acquisition.files.access import PathLike
 from acquisition.files.options import ReadOptions
+from acquisition.files.phones.companions import companions
 from acquisition.files.saved import InputFile, hash_input
 from models.errors import TimberlabError
 
@@ -19,6 +20,8 @@ def as_list(paths: Paths) -> list[Path]:
 def distinct_files(paths: Paths, most: int) -> list[Path]:
     """One path or several. A file given twice would count its events twice, or understate a series' scatter."""
     files = as_list(paths)
+    read_with_another = set(_companions_of(files))  # As when all of a folder is given.
+    files = [file for file in files if file not in read_with_another]
     if not 1 <= len(files) <= most:
         raise TimberlabError(f"{len(files)} files are given", f"Give from 1 to {most}")
     seen: dict[str, Path] = {}
@@ -29,5 +32,10 @@ def distinct_files(paths: Paths, most: int) -> list[Path]:
 
 
 def hash_measurements(paths: Paths, reading: ReadOptions) -> tuple[InputFile, ...]:
-    """With the StationXML file, if there is one: it sets every value."""
-    return tuple(hash_input(file) for file in (*as_list(paths), reading.get("station_xml")) if file)
+    """With the files that are read along with them: a StationXML file sets every value, a list of pauses the times."""
+    files = as_list(paths)
+    return tuple(hash_input(file) for file in (*files, *_companions_of(files), reading.get("station_xml")) if file)
+
+
+def _companions_of(files: Sequence[Path]) -> list[Path]:
+    return list(dict.fromkeys(path for file in files for _, path in companions(file)))

@@ -20,7 +20,10 @@ _SIDES = {
 _METRICS = {
     "peak": ("peak", "picco", "spitze", "spitzenwert", "pic", "crete", "pico"),
     "rms": ("rms", "effektivwert"),
-    "rolling_rms": ("rolling rms", "running rms", "moving rms", "rms mobile", "gleitender rms", "rms glissant"),
+    "rolling_rms": (
+        *("rolling rms", "running rms", "moving rms"),
+        *("rms mobile", "gleitender rms", "rms glissant", "rms movil"),
+    ),
     "vdv": ("vdv",),
 }
 _ACTIVITY = ("activity", "kind", "type", "event", "attivita", "aktivitat", "activite", "actividad")

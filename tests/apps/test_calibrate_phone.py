@@ -104,6 +104,16 @@ def test_an_italian_spreadsheet_gives_the_same_coefficients(tmp_path, walk):
     assert calibrate_phone(edited(tmp_path, italian)).profile == expected
 
 
+@pytest.mark.parametrize("name", ["RMS mobile", "gleitender RMS", "RMS glissant", "RMS móvil"])
+def test_the_running_rms_in_other_languages(tmp_path, name):
+    def renamed(lines):
+        assert "rolling_rms" in lines[0]
+        return [lines[0].replace("rolling_rms", name), *lines[1:21]]
+
+    expected = calibrate_phone(edited(tmp_path, lambda lines: lines[:21])).profile
+    assert calibrate_phone(edited(tmp_path, renamed)).profile == expected
+
+
 def test_the_fit_and_its_interval_against_theory():
     """The median of a logistic sample has a standard error of scale × √(3/n)."""
     ratios = stats.logistic.rvs(1.2, 0.05, 400, random_state=0)

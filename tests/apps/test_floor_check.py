@@ -212,6 +212,14 @@ def test_what_is_not_walking_on_a_floor_gets_no_verdict(tmp_path, source):
     assert check_floor(write(tmp_path / "other.csv", times, values)).verdict.result == "inconclusive"
 
 
+def test_a_list_of_pauses_is_hashed_with_its_file_and_may_be_given_beside_it(shared):
+    files = [shared / f"data/phone/phyphox_comma_with_g_paused{suffix}" for suffix in (".csv", ".meta-time.csv")]
+    alone, both = check_floor(files[0]), check_floor(files[::-1])
+    assert [source.name for source in alone.inputs] == [file.name for file in files]
+    assert floor_check_report(both).data == floor_check_report(alone).data
+    assert both.inputs == alone.inputs
+
+
 def test_of_the_real_files_only_the_slab_gets_a_verdict(shared):
     refused = {
         "matlabmobile_timetable.mat",

@@ -67,7 +67,7 @@ def check_length(samples: int) -> None:
         raise TimberlabError(f"The record is over the limit of {MAX_RECORD_SAMPLES:,} samples", "Cut it to the event")
 
 
-def counted(values: Array, declared: float) -> Array:
+def promised_samples(values: Array, declared: float) -> Array:
     """The samples that the header promised. Zeros that only fill the last line are dropped."""
     count = round(declared) if math.isfinite(declared) else -1
     if count < 0 or len(values) < count or values[count:].any():

@@ -9,7 +9,7 @@ from acquisition.files.motions.component import (
     acceleration_factor,
     check_peak,
     component,
-    counted,
+    promised_samples,
     read_samples,
     record,
     to_number,
@@ -51,7 +51,7 @@ def _channel(lines: list[str], start: int, stop: int) -> Channel:
         raise TimberlabError("The header gives no direction or no unit", DOWNLOAD_AGAIN, place=place)
     width = int(field[1]) if (field := _FIELD.search(lines[row])) else _USUAL_FIELD_WIDTH
     last = blocks[1][0] if len(blocks) > 1 else end
-    values = counted(read_samples(lines, row + 1, last, width=width), int(sizes[1]))
+    values = promised_samples(read_samples(lines, row + 1, last, width=width), int(sizes[1]))
     if peak := _PEAK.search(header):
         check_peak(values, peak[1])
     calibration = Calibration(acceleration_factor(unit[1]), raw_unit=unit[1].lower())

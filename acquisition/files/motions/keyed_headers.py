@@ -10,8 +10,8 @@ from acquisition.files.motions.component import (
     acceleration_factor,
     check_peak,
     component,
-    counted,
     is_numeric,
+    promised_samples,
     read_samples,
     record,
     to_number,
@@ -43,7 +43,7 @@ def read_esm(lines: list[str], path: Path) -> Recording:
     if not (kind := header.get("data_type", "acceleration")).lower().startswith("acc") or "spectr" in kind.lower():
         raise TimberlabError(f"The file holds {kind.lower()[:40]}", "Use the acceleration file (ACC)")
     unit = _entry(header, "UNITS")
-    values = counted(read_samples(lines, start), _number(header, "NDATA"))
+    values = promised_samples(read_samples(lines, start), _number(header, "NDATA"))
     check_peak(values, header.get(f"pga_{unit.lower()}", ""))
     calibration = Calibration(acceleration_factor(unit), raw_unit=unit)
     direction = header.get("stream") or header.get("component", "")
@@ -60,7 +60,7 @@ def read_old_itaca(lines: list[str], path: Path) -> Recording:
     # The database's own spelling is "Accelaration".
     if (unit := re.fullmatch(r"accel\w+ time series in (\S+)", lines[start - 1].strip(), re.IGNORECASE)) is None:
         raise TimberlabError("The header does not announce an acceleration", "Use the .acc file", place=f"line {start}")
-    values = counted(read_samples(lines, start), _number(header, "Number of Data"))
+    values = promised_samples(read_samples(lines, start), _number(header, "Number of Data"))
     check_peak(values, header.get(f"pga ({unit[1].lower()})", ""))
     calibration = Calibration(acceleration_factor(unit[1]), raw_unit=unit[1])
     channel = component(_entry(header, "Orientation"), values, _number(header, "Time Increment (s)"), calibration)
@@ -77,7 +77,7 @@ def read_knet(lines: list[str], path: Path) -> Recording:
     if scale is None or (full_count := to_number(scale[2], "The scale factor")) <= 0 or rate <= 0:
         raise TimberlabError("The header's scale factor or sampling frequency is garbled", DOWNLOAD_AGAIN)
     gal = to_number(scale[1], "The scale factor") / full_count
-    counts = counted(read_samples(lines, _KNET_HEADER_LINES), rate * _number(header, "Duration Time(s)"))
+    counts = promised_samples(read_samples(lines, _KNET_HEADER_LINES), rate * _number(header, "Duration Time(s)"))
     # The counts carry the sensor's offset, often more than the shaking. The header's peak is taken about their mean.
     offset = float(counts.mean()) if len(counts) else 0.0
     direction = _entry(header, "Dir.")

@@ -7,8 +7,8 @@ from acquisition.files.motions.component import (
     NUMBER,
     acceleration_factor,
     component,
-    counted,
     is_numeric,
+    promised_samples,
     read_samples,
     record,
     to_number,
@@ -45,7 +45,7 @@ def read_peer(lines: list[str], path: Path) -> Recording:
     stop = next((row for row in range(start, len(lines)) if lines[row].lstrip().startswith("***")), None)
     if (unit := _UNIT.search("\n".join(lines[:start]))) is None:
         raise TimberlabError("The header gives no unit", "Restore its line ACCELERATION TIME SERIES IN UNITS OF G")
-    values = counted(read_samples(lines, start, stop), int(sizes[1]))
+    values = promised_samples(read_samples(lines, start, stop), int(sizes[1]))
     # The second line is "event, date, station, component", which older files follow with a remark in brackets.
     title = re.sub(r"\([^()]*\)\s*$", "", lines[1][:300]) if at > 1 else ""
     identity, comma, direction = title.rpartition(",")

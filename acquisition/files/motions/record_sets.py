@@ -11,7 +11,7 @@ from acquisition.files.motions.databases import is_database_record
 from acquisition.files.motions.directions import split_name
 from acquisition.files.motions.p695 import p695_pairs
 from acquisition.files.motions.pairing import group_name, horizontal_groups, make_pair
-from acquisition.files.motions.records import check_options, head_of, is_spectrum, read_motion
+from acquisition.files.motions.records import check_dt_and_unit, head_of, is_spectrum, read_motion
 from acquisition.files.saved import InputFile, hash_input
 from acquisition.recording import Recording
 from models.errors import TimberlabError
@@ -60,7 +60,7 @@ class RecordSet:
 
 def load_records(source: PathLike, *, dt: float | None = None, unit: str | None = None) -> RecordSet:
     """The pairs of a named set or of a folder, as recorded. ``dt`` (s) and ``unit`` serve files that give none."""
-    check_options(dt, unit)
+    check_dt_and_unit(dt, unit)
     name = str(source).lower().replace("_", "-")
     if name in NAMED_SETS:
         return _named_set(name)

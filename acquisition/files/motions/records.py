@@ -30,7 +30,7 @@ def read_motion(
     path: PathLike, *, dt: float | None = None, unit: str | None = None, **reading: Unpack[ReadOptions]
 ) -> Recording:
     """A channel in m/s², evenly sampled, for each component. ``dt`` (s) and ``unit`` serve files that give none."""
-    check_options(dt, unit)
+    check_dt_and_unit(dt, unit)
     file = existing_file(path)
     with located(file):
         if is_database_record(head := head_of(file), file):
@@ -45,7 +45,7 @@ def read_motion(
     return replace(recording, warnings=tuple(dict.fromkeys([*recording.warnings, *doubts])))
 
 
-def check_options(dt: float | None, unit: str | None) -> None:
+def check_dt_and_unit(dt: float | None, unit: str | None) -> None:
     if dt is not None and not TIME_STEP_RANGE_S[0] <= dt <= TIME_STEP_RANGE_S[1]:
         raise TimberlabError(
             f"--dt is {dt:g}", "Give the time step in seconds, from {:g} to {:g}".format(*TIME_STEP_RANGE_S)

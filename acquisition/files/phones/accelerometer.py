@@ -21,7 +21,7 @@ from acquisition.files.table import list_names
 from acquisition.files.table_recording import NO_SAMPLES, TableRecording, find_gaps
 from acquisition.recording import Channel, Gap, Recording, StampedTime
 from models.arrays import GRAVITY, Array
-from models.errors import TimberlabError
+from models.errors import TimberlabError, located
 
 MAX_SAMPLES = 50_000_000
 """Of each axis, which is held in memory."""
@@ -71,10 +71,8 @@ def sensors(recording: Recording) -> dict[str, list[Channel]]:
 def accelerometer_of(
     recording: Recording, *, unit: str | None = None, channel: str | int | None = None
 ) -> PhoneRecording:
-    try:
+    with located(recording.path):
         return _accelerometer(_with_implied_time(recording), unit, channel)
-    except TimberlabError as error:
-        raise type(error)(error.cause, error.remedy, file=recording.path, place=error.place) from None
 
 
 def _with_implied_time(recording: Recording) -> Recording:

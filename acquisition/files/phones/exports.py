@@ -1,6 +1,5 @@
 """What each phone app leaves unsaid in its export: units, the phone's model, and pauses."""
 
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +18,7 @@ from acquisition.files.phones.accelerometer import (
     shown_unit_warning,
     unit_shown_by_gravity,
 )
+from acquisition.files.phones.companions import SENSOR_NAME, companions
 from acquisition.files.phones.stamps import TimeFault
 from acquisition.files.table import Table, parse_table
 from acquisition.files.table_recording import TableRecording, find_gaps, table_recording
@@ -39,7 +39,6 @@ _SENSOR_LOGGER_UNITS = {
     r".*gyroscope.*": "rad/s",
     r".*magnetometer.*": "µT",
 }
-_SENSOR_SHEET = re.compile(r"raw ?data|rohdaten|.*(acceler|aceler|beschleunigung|gravity|gyro|giro|magnet).*")
 _ABOUT_TIME, _ABOUT_DEVICE = ("meta time", "metadata time"), ("meta device", "metadata device", "metadata")
 
 
@@ -76,7 +75,7 @@ def sensor_tables(sheets: Sequence[Sheet], file: Path, options: ReadOptions) -> 
     """The motion sensors' tables, if these sheets are an app's export with an accelerometer among them."""
     tables = []
     for sheet in sheets:
-        if _SENSOR_SHEET.fullmatch(fold(_stem(sheet.name))):
+        if SENSOR_NAME.fullmatch(fold(_stem(sheet.name))):
             try:
                 tables.append(parse_table(sheet, file, options))
             except NoTable:
@@ -124,20 +123,7 @@ def _role(name: str) -> str:
 
 
 def _beside(file: Path) -> list[Sheet]:
-    """The metadata of an export that was unpacked."""
-    candidates = [
-        ("meta/time", file.with_name(f"{file.stem}.meta-time.csv")),
-        ("meta/device", file.with_name(f"{file.stem}.meta-device.csv")),
-    ]
-    if _SENSOR_SHEET.fullmatch(fold(file.stem)):
-        candidates += [(name, file.parent / f"{name}.csv") for name in ("meta/time", "meta/device", "Metadata")]
-    return [
-        Sheet(name, partial(as_utf8, read_bytes(path), file=path)) for name, path in candidates if _has_content(path)
-    ]
-
-
-def _has_content(path: Path) -> bool:
-    return os.path.isfile(path) and path.stat().st_size > 0  # noqa: PTH113 (Path.is_file raises for a long name)
+    return [Sheet(name, partial(as_utf8, read_bytes(path), file=path)) for name, path in companions(file)]
 
 
 def _sensor(table: Table, app: str, *, several: bool) -> TableRecording:
@@ -149,7 +135,7 @@ def _sensor(table: Table, app: str, *, several: bool) -> TableRecording:
             unit = unit or _look_up(_PHYSICS_TOOLBOX_UNITS, column.name)
         elif app == "Sensor Logger" and axis_of(column.name):
             unit = unit or _look_up(_SENSOR_LOGGER_UNITS, sensor)
-        bare = len(column.name) == 1 and (several or (app == "Sensor Logger" and _SENSOR_SHEET.fullmatch(fold(sensor))))
+        bare = len(column.name) == 1 and (several or (app == "Sensor Logger" and SENSOR_NAME.fullmatch(fold(sensor))))
         named = bare and (table.sheet or unit)
         columns.append(
             replace(column, unit=unit, name=f"{_sensor_word(sensor)} {column.name}" if named else column.name)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from acquisition.files.schema import Strict
 from acquisition.files.schemas.building import (
@@ -143,11 +143,6 @@ class CltWall(Strict):
     tie_area_mm2: ByStorey[Annotated[float, Field(ge=10, le=1e5)]] | None = None
     equivalent_modulus_MPa: ByStorey[Modulus] | None = None
     """In place of the connectors."""
-
-    @field_validator("direction", mode="before")
-    @classmethod
-    def _any_case(cls, value: object) -> object:
-        return value.strip().lower() if isinstance(value, str) else value
 
     @property
     def numbers_needed(self) -> list[str]:

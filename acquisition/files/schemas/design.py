@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from acquisition.files.schema import Strict
 from acquisition.files.schemas.building import MAX_PGA_G, MAX_STOREYS, AnalysisTable, Name, refuse_repeats
@@ -25,11 +25,6 @@ class SpectrumTable(Strict):
     type: Literal[1, 2] = 1
     soil_factor: Annotated[float, Field(ge=1, le=2.5)] | None = None
     corner_periods_s: tuple[CornerPeriod, Annotated[float, Field(ge=0.05, le=5)], CornerPeriod] | None = None
-
-    @field_validator("ground", mode="before")
-    @classmethod
-    def _any_case(cls, value: object) -> object:
-        return value.strip().upper() if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _is_an_earthquake(self) -> Self:

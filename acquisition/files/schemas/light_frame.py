@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from acquisition.files.schema import Strict
 from acquisition.files.schemas.building import (
@@ -101,11 +101,6 @@ class WallTable(Strict):
     """At each end."""
     gravity_kN: Annotated[float, Field(ge=0, le=1e6)] = 0.0
     """What each of its storeys adds."""
-
-    @field_validator("direction", mode="before")
-    @classmethod
-    def _any_case(cls, value: object) -> object:
-        return value.strip().lower() if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _points_one_way(self) -> Self:
