@@ -15,7 +15,8 @@ from models.arrays import Array
 from models.errors import TimberlabError
 
 MAX_CELLS = 100_000_000
-STRETCH_BYTES = 1 << 21
+STRETCH_BYTES = 3 << 20
+"""Shorter stretches keep the threads waiting for each other, and from 4 MiB each needs fresh memory from the system."""
 ARROW_FROM_BYTES = 300_000
 """A shorter text is read in less time than it takes to import Arrow."""
 _DIVISION = 8
