@@ -32,7 +32,7 @@ def cells(row):
     if row["rel"] is None:
         difference, tolerance, within = f"{ours - reference:+.2g}", f"{row['abs']:.2g}", row["abs"]
     else:
-        difference = f"{100 * (ours / reference - 1):+.2f} %" if reference else f"{ours:+.2g}"
+        difference = f"{100 * (ours / reference - 1):+z.2f} %" if reference else f"{ours:+.2g}"
         tolerance, within = f"{100 * row['rel']:.3g} %", row["rel"] * abs(reference)
     missed = abs(ours - reference) > max(within, 1e-12)
     return [row["quantity"], f"{reference:.5g}", f"{ours:.5g}", difference, tolerance + " **missed**" * missed]
