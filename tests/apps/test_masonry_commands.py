@@ -71,6 +71,8 @@ def test_friction_adds_to_the_floor_across_its_joists(timberlab, edited):
         ({"plywood/screw/diameter_mm": 6}, "diameter is 6 mm, outside the 4.5 to 5 mm"),
         ({"plywood/screw/shank_diameter_mm": 2.5}, "outside the 3.1 to 3.7 mm"),
         ({"plywood/panel_mm": [1200, 400]}, "outside the 670 to 1200 mm"),
+        ({"plywood/screw/diameter_mm": 5.05}, "diameter is 5.05 mm, outside the 4.5 to 5 mm"),
+        ({"plywood/panel_mm": [1350, 1350]}, "is 1350 mm, outside the 670 to 1200 mm"),
         ({"plywood/panel_mm": [1200, 400]}, "outside the 0 to 2.5 %"),
         ({"plywood/screw": {"peak_force_kN": 1, "peak_slip_mm": 12, "k0_kN_per_mm": 1, "f0_kN": 0.5}}, "fixes F₀"),
         ({"plywood/thickness_mm": 6}, "assumes two hinges"),

@@ -46,7 +46,7 @@ class NailLaw(LawTable):
 
 
 class CatalogueNail(Strict):
-    peak_force_kN: Annotated[float, Field(gt=0, le=NailLaw.most_kN)]
+    peak_force_kN: Annotated[float, Field(ge=1e-3, le=NailLaw.most_kN)]
     ductility: int
 
 

@@ -10,7 +10,7 @@ from models.seismic.clt.assembler import Rocking
 from models.seismic.clt.building import CltBuilding, Panel, Wall, WallStorey
 from models.seismic.clt.linear import LinearModel
 from models.seismic.en1998_1_2004 import Spectrum
-from models.seismic.fitted_ranges import outside
+from models.seismic.fitted_ranges import outside_fit
 
 POISSON_RATIO = 0.35
 
@@ -39,12 +39,12 @@ def abacus_stiffnesses(slenderness: float, pga_g: float, storeys: int) -> Array:
 def abacus_warnings(building: CltBuilding, wall: Wall, pga_g: float, q: float, ground: str) -> list[str]:
     heights = [storey.height for storey in building.storeys[: len(wall.storeys)]]
     return [
-        *outside("Height over length", sum(heights) / wall.length, (1.5, 7.5)),
-        *outside("The number of storeys", len(heights), (3, 7)),
-        *outside("The storey height", max(heights, key=lambda height: abs(height - 3)), (3, 3), "m"),
-        *outside("a_g", pga_g, (min(ABACUS), max(ABACUS)), "g"),
-        *outside("q", q, (1.6, 1.6)),
-        *outside("The vertical load", sum(storey.gravity_load for storey in wall.storeys) / 1e3, (0, 0), "kN"),
+        *outside_fit("Height over length", sum(heights) / wall.length, (1.5, 7.5)),
+        *outside_fit("The number of storeys", len(heights), (3, 7)),
+        *outside_fit("The storey height", max(heights, key=lambda height: abs(height - 3)), (3, 3), "m"),
+        *outside_fit("a_g", pga_g, (min(ABACUS), max(ABACUS)), "g"),
+        *outside_fit("q", q, (1.6, 1.6)),
+        *outside_fit("The vertical load", sum(storey.gravity_load for storey in wall.storeys) / 1e3, (0, 0), "kN"),
         *[f"The ground is {ground}, and it was fitted for C."] * (ground != "C"),
         *[f"The anchorage is {wall.anchorage}, and it was fitted for hold-downs."] * (wall.anchorage != "hold-downs"),
     ]

@@ -10,7 +10,7 @@ from models.errors import TimberlabError
 from models.seismic.clt.assembler import CltModel, clt_model
 from models.seismic.clt.building import TIE_MODULUS, TIE_YIELD_STRESS, CltBuilding
 from models.seismic.clt.linear import LinearModel
-from models.seismic.fitted_ranges import outside
+from models.seismic.fitted_ranges import outside_fit
 from models.seismic.ground_motion import GroundMotionPair
 from models.seismic.solver import Solver
 from models.seismic.structure import Damping, as_matrix
@@ -66,10 +66,10 @@ def predicted_ratio(single: CltBuilding) -> Prediction | None:
     (a, b, c), (least, most, heaviest) = at_this_height(PREDICTOR), at_this_height(_FITTED)
     found = (
         *[f"The number of storeys is {storeys}, and it was fitted for 1, 3 and 5."] * (storeys not in PREDICTOR),
-        *outside("λ_eq", slenderness, (least, most)),
-        *outside("The load ratio", load_ratio, (0, heaviest)),
-        *outside("The length", wall.length, (2, 6), "m"),
-        *outside("G·t", panel.shear_modulus * panel.thickness / 1e6, (50, 50), "kN/mm"),
+        *outside_fit("λ_eq", slenderness, (least, most)),
+        *outside_fit("The load ratio", load_ratio, (0, heaviest)),
+        *outside_fit("The length", wall.length, (2, 6), "m"),
+        *outside_fit("G·t", panel.shear_modulus * panel.thickness / 1e6, (50, 50), "kN/mm"),
     )
     return Prediction(slenderness, load_ratio, max(a * slenderness + b * load_ratio + c, 1.0), found)
 
