@@ -161,13 +161,9 @@ def evaluate_series(
         warnings.append(f"EN 14358 gives no characteristic value for fewer than {FEWEST_SPECIMENS} specimens.")
     if len(kinds := sorted({specimen.evaluation.kind for specimen in specimens})) > 1:
         warnings.append(f"The series mixes kinds of test ({' and '.join(kinds)}), which are not one population.")
-    if (
-        len(columns := dict.fromkeys(f"'{each.force_name}' against '{each.displacement_name}'" for each in specimens))
-        > 1
-    ):
-        warnings.append(
-            f"The files' columns differ ({'; '.join(list(columns)[:3])}). Check that they measure the same."
-        )
+    columns = list(dict.fromkeys(f"'{each.force_name}' against '{each.displacement_name}'" for each in specimens))
+    if len(columns) > 1:
+        warnings.append(f"The files' columns differ ({'; '.join(columns[:3])}). Check that they measure the same.")
     directions = []
     for name in ("positive", "negative"):
         if loaded := [side for each in specimens for side in each.evaluation.directions if side.name == name]:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from acquisition.files.access import PathLike
+from acquisition.files.access import PathLike, existing_file
 from acquisition.files.options import ReadOptions
 from acquisition.files.phones.companions import companions
 from acquisition.files.saved import InputFile, hash_input
@@ -24,8 +24,10 @@ def distinct_files(paths: Paths, most: int) -> list[Path]:
     files = [file for file in files if file not in read_with_another]
     if not 1 <= len(files) <= most:
         raise TimberlabError(f"{len(files)} files are given", f"Give from 1 to {most}")
+    # The job hashes each file for its result, so here only those that may be equal are read.
+    sizes = [existing_file(file).stat().st_size for file in files]
     seen: dict[str, Path] = {}
-    for file in files if len(files) > 1 else ():
+    for file in (file for file, size in zip(files, sizes, strict=True) if sizes.count(size) > 1):
         if (first := seen.setdefault(hash_input(file).sha256, file)) is not file:
             raise TimberlabError(f"This holds the same data as {first}", "Give each file once", file=file)
     return files

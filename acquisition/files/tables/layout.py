@@ -83,7 +83,6 @@ class Layout:
     """Of each column of numbers."""
     clocks: tuple[int, ...]
     warnings: list[str]
-    """Reading the rows may add to them."""
 
 
 def find_layout(text: Text, mark: str | None, delimiter: str | None = None) -> Layout:
